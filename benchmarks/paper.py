@@ -17,7 +17,7 @@ import geoclust
 from geoclust.errors import Notes
 from geoclust.inference.settings import Settings
 from geoclust.simulate.subsets import PATTERNS, Stage
-from geoclust.study.power import TESTS, Study
+from geoclust.study.power.analysis import TESTS, Study
 
 MAPS = {"grid": "grid", "counties": "southeast_counties", "tracts (stand-in)": "albuquerque_tracts"}
 SIZES = (0.1, 0.25)

@@ -10,7 +10,8 @@ from geoclust.errors import GeoclustWarning, InputError
 if TYPE_CHECKING:
     from geoclust import datasets, report, simulate
     from geoclust.files import read
-    from geoclust.methods.ann import AnnResult, ann
+    from geoclust.methods.ann.analysis import ann
+    from geoclust.methods.ann.result import AnnResult
     from geoclust.methods.hoeffding import (
         HoeffdingMatrixResult,
         HoeffdingResult,
@@ -24,13 +25,14 @@ if TYPE_CHECKING:
         homogeneity_score,
     )
     from geoclust.methods.hopkins import HopkinsResult, hopkins
-    from geoclust.methods.join_counts import JoinCountsResult
-    from geoclust.methods.k_result import RipleyKResult
-    from geoclust.methods.local_runs import LocalRunsResult
-    from geoclust.methods.ripley_k import ripley_k
-    from geoclust.methods.runs import RunsResult, runs_test
-    from geoclust.study.compare import CompareResult
-    from geoclust.study.power_result import PowerResult
+    from geoclust.methods.local_runs.result import LocalRunsResult
+    from geoclust.methods.ripley_k.analysis import ripley_k
+    from geoclust.methods.ripley_k.result import RipleyKResult
+    from geoclust.methods.runs.analysis import runs_test
+    from geoclust.methods.runs.join_counts import JoinCountsResult
+    from geoclust.methods.runs.result import RunsResult
+    from geoclust.study.compare.result import CompareResult
+    from geoclust.study.power.result import PowerResult
 
 __all__ = [
     "AnnResult",
@@ -67,7 +69,7 @@ __all__ = [
 _SUBMODULES = ("datasets", "qgis", "report", "simulate")
 _HOMES = {
     "files": ("read",),
-    "methods.ann": ("AnnResult", "ann"),
+    "methods.ann.analysis": ("AnnResult", "ann"),
     "methods.hoeffding": (
         "HoeffdingMatrixResult",
         "HoeffdingResult",
@@ -76,13 +78,13 @@ _HOMES = {
     ),
     "methods.homogeneity": ("HomogeneityResult", "SplitResult", "homogeneity", "homogeneity_score"),
     "methods.hopkins": ("HopkinsResult", "hopkins"),
-    "methods.local_runs": ("LocalRunsResult",),
-    "methods.join_counts": ("JoinCountsResult",),
-    "methods.k_result": ("RipleyKResult",),
-    "methods.ripley_k": ("ripley_k",),
-    "methods.runs": ("RunsResult", "runs_test"),
-    "study.compare": ("CompareResult",),
-    "study.power_result": ("PowerResult",),
+    "methods.local_runs.analysis": ("LocalRunsResult",),
+    "methods.runs.join_counts": ("JoinCountsResult",),
+    "methods.ripley_k.result": ("RipleyKResult",),
+    "methods.ripley_k.analysis": ("ripley_k",),
+    "methods.runs.analysis": ("RunsResult", "runs_test"),
+    "study.compare.result": ("CompareResult",),
+    "study.power.result": ("PowerResult",),
 }
 
 

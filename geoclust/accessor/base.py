@@ -10,7 +10,7 @@ from geoclust.errors import Notes
 
 if TYPE_CHECKING:
     from geoclust.inference.settings import Settings
-    from geoclust.methods.pattern import Pattern
+    from geoclust.inputs.pattern import Pattern
 
 
 class FrameMethods:
@@ -32,7 +32,7 @@ class FrameMethods:
         *,
         with_study_area: bool = False,
     ) -> Pattern:
-        from geoclust.layers.pattern import prepare_pattern
+        from geoclust.prepare.pattern import prepare_pattern
 
         return prepare_pattern(
             self._frame,

@@ -10,8 +10,8 @@ from geoclust.accessor.base import FrameMethods
 from geoclust.errors import Notes
 
 if TYPE_CHECKING:
-    from geoclust.methods.local_runs import LocalRunsResult
-    from geoclust.methods.runs import RunsResult
+    from geoclust.methods.local_runs.result import LocalRunsResult
+    from geoclust.methods.runs.result import RunsResult
 
 
 class CategoryMethods(FrameMethods):
@@ -68,8 +68,8 @@ class CategoryMethods(FrameMethods):
         'clustered'
         """
         from geoclust.inference.settings import Settings
-        from geoclust.layers.sequences import prepare_sequences
-        from geoclust.methods.runs import runs_of
+        from geoclust.methods.runs.analysis import runs_of
+        from geoclust.prepare.sequences import prepare_sequences
 
         settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
         notes = Notes()
@@ -124,8 +124,8 @@ class CategoryMethods(FrameMethods):
         >>> counties["verdict"] = local.verdict
         """
         from geoclust.inference.settings import Settings
-        from geoclust.layers.sequences import prepare_sequences
-        from geoclust.methods.local_runs import local_runs_of
+        from geoclust.methods.local_runs.analysis import local_runs_of
+        from geoclust.prepare.sequences import prepare_sequences
 
         settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
         frame, notes = self._frame, Notes()

@@ -12,8 +12,8 @@ from geoclust.options import Alternative, Progress, Seed
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
-    from geoclust.methods.ann import AnnResult
-    from geoclust.methods.k_result import RipleyKResult
+    from geoclust.methods.ann.result import AnnResult
+    from geoclust.methods.ripley_k.result import RipleyKResult
 
 
 class LocationMethods(FrameMethods):
@@ -72,7 +72,7 @@ class LocationMethods(FrameMethods):
         'clustered'
         """
         from geoclust.inference.settings import Settings
-        from geoclust.methods.ann import run_ann
+        from geoclust.methods.ann.analysis import run_ann
 
         settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
         notes = Notes()
@@ -138,7 +138,7 @@ class LocationMethods(FrameMethods):
         'clustered'
         """
         from geoclust.inference.settings import Settings
-        from geoclust.methods.ripley_k import estimator, run_ripley_k
+        from geoclust.methods.ripley_k.analysis import estimator, run_ripley_k
 
         settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
         notes = Notes()

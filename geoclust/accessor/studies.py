@@ -13,8 +13,8 @@ from geoclust.options import Alternative, Progress, Seed
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
-    from geoclust.study.compare import CompareResult
-    from geoclust.study.power_result import PowerResult
+    from geoclust.study.compare.result import CompareResult
+    from geoclust.study.power.result import PowerResult
 
 
 class StudyMethods(FrameMethods):
@@ -69,7 +69,7 @@ class StudyMethods(FrameMethods):
         ['not significant', 'clustered']
         """
         from geoclust.inference.settings import Settings
-        from geoclust.study.compare import compare
+        from geoclust.study.compare.analysis import compare
 
         settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
         notes = Notes()
@@ -137,7 +137,7 @@ class StudyMethods(FrameMethods):
         [1.0, 1.0]
         """
         from geoclust.inference.settings import Settings
-        from geoclust.study.power import power
+        from geoclust.study.power.analysis import power
 
         return power(
             self._frame,

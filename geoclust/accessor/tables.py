@@ -91,8 +91,8 @@ class TableMethods(FrameMethods):
         'clustered'
         """
         from geoclust.inference.settings import Settings
+        from geoclust.inputs.table import NumericTable
         from geoclust.methods.hopkins import analysis, frames
-        from geoclust.methods.table import NumericTable
 
         settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
         notes, choices = Notes(), analysis.Choices(m, k, repeats, exponent, torus, scale)
@@ -108,7 +108,7 @@ class TableMethods(FrameMethods):
             )
             return analysis.hopkins_of_pattern(pattern, areal, choices, settings, notes)
 
-        from geoclust.layers.table import select_columns
+        from geoclust.prepare.table import select_columns
 
         if areal or any(given is not None for given in (observed, universe, window, risk, strata)):
             raise InputError(
@@ -163,9 +163,9 @@ class TableMethods(FrameMethods):
         >>> result.verdict.loc["unemployment_rate", "lag"]
         'dependent'
         """
-        from geoclust.layers.table import select_columns, table_with_neighbours
+        from geoclust.inputs.table import NumericTable
         from geoclust.methods.hoeffding import analysis
-        from geoclust.methods.table import NumericTable
+        from geoclust.prepare.table import select_columns, table_with_neighbours
 
         settings = analysis.upper_tail(permutations, alpha, seed, n_jobs, executor, progress)
         notes = Notes()
@@ -223,9 +223,9 @@ class TableMethods(FrameMethods):
         >>> result.labels(5).nunique()
         5
         """
-        from geoclust.layers.table import rows_to_group, select_columns, with_map
+        from geoclust.execution.runner import Runner
         from geoclust.methods.homogeneity.analysis import homogeneity_of_rows
-        from geoclust.nulls.runner import Runner
+        from geoclust.prepare.table import rows_to_group, select_columns, with_map
 
         runner, notes = Runner.of(0, n_jobs, None, progress), Notes()
         data = select_columns(self._frame, columns, notes)

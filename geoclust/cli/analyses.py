@@ -120,8 +120,8 @@ class _Runs(Analysis):
 
     def _yes_no(self) -> pd.Series:
         from geoclust.errors import Notes
-        from geoclust.layers.columns import per_row
-        from geoclust.values import yes_no
+        from geoclust.inputs.values import yes_no
+        from geoclust.prepare.columns import per_row
 
         series = per_row(self.frame, self.given["observed"], "observed", Notes())
         yes, known = yes_no(series)

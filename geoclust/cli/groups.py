@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geoclust import values
 from geoclust.cli.analyses import Analysis
 from geoclust.errors import InputError, Notes, counted, listing, warn
 from geoclust.files.names import folded
-from geoclust.layers.columns import attribute_names, column
+from geoclust.inputs import values
+from geoclust.prepare.columns import attribute_names, column
 
 
 @dataclass

@@ -17,7 +17,7 @@ from geoclust.cli import conditions
 from geoclust.cli.flags import READ_OPTIONS
 from geoclust.errors import InputError, Notes, suggestion, warn
 from geoclust.files.coordinates import parse_crs
-from geoclust.layers.columns import attribute_names, column, folded
+from geoclust.prepare.columns import attribute_names, caseless, column
 from geoclust.windows.given import WINDOW_NAMES
 
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".gz", ".xlsx", ".xlsm")
@@ -59,7 +59,7 @@ def arguments(flags: dict[str, Any], frame: pd.DataFrame) -> dict[str, Any]:
     if flags.get("universe") is not None:
         found["universe"] = _read_layer("universe", flags)
     if (window := flags.get("window")) is not None:
-        name = folded(window).replace("-", "_")
+        name = caseless(window).replace("-", "_")
         if name not in WINDOW_NAMES and not _looks_like_file(window):
             raise InputError(
                 f"Unknown window {window!r}.{suggestion(window, WINDOW_NAMES)} Choose from "

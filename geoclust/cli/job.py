@@ -15,7 +15,7 @@ from geoclust.cli.outputs import Outputs
 from geoclust.cli.views import Findings
 from geoclust.cli.wording import reword
 from geoclust.errors import InputError, Notes
-from geoclust.layers.columns import column
+from geoclust.prepare.columns import column
 
 
 def run(command: str, flags: dict[str, Any]) -> int:

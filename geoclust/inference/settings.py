@@ -10,8 +10,8 @@ import numpy as np
 
 from geoclust import options
 from geoclust.errors import Notes, counted
+from geoclust.execution.runner import DrawTask, Runner
 from geoclust.inference.pvalues import Tails, simulated_tails, verdict
-from geoclust.nulls.runner import DrawTask, Runner
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from geoclust.kernels.bits import ONE, uniform
 from geoclust.kernels.jit import kernel
 
-LANES = 64  # one bit of a word for each draw
+SHUFFLES_AT_ONCE = 64  # one bit of a word for each draw
 _LOW_BITS = np.uint64(0x0101010101010101)
 
 

@@ -1,1 +1,1 @@
-"""One module for each statistic, with its result class."""
+"""One folder for each analysis: ``analysis.py``, ``result.py``, ``plot.py`` and its own parts."""

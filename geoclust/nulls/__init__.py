@@ -1,1 +1,1 @@
-"""Draws under each null, and the one runner that spreads them over threads or a cluster."""
+"""Draws under each null."""

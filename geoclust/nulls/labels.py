@@ -6,7 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geoclust.kernels.runs import LANES, conditional_runs, count_changes, shuffle_into_lanes
+from geoclust.kernels.runs import (
+    SHUFFLES_AT_ONCE,
+    conditional_runs,
+    count_changes,
+    shuffle_into_lanes,
+)
 
 
 def code_pool(counts: np.ndarray) -> np.ndarray:
@@ -36,10 +41,12 @@ class UnlikePairs:
         """Return one count for each draw."""
         seeds = rng.integers(2**64, size=draws, dtype=np.uint64)
         pool = code_pool(self.counts)
-        totals = np.zeros(draws + LANES, np.int64)
-        for start in range(0, draws, LANES):
+        totals = np.zeros(draws + SHUFFLES_AT_ONCE, np.int64)
+        for start in range(0, draws, SHUFFLES_AT_ONCE):
             planes = np.zeros((self._bits, len(pool)), np.uint64)
-            shuffle_into_lanes(seeds[start : start + LANES], pool, int(self.counts[0]), planes)
+            shuffle_into_lanes(
+                seeds[start : start + SHUFFLES_AT_ONCE], pool, int(self.counts[0]), planes
+            )
             count_changes(self.first, self.second, planes, totals[start:])
         return totals[:draws]
 

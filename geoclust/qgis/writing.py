@@ -40,7 +40,7 @@ def layer_of_result(result: Any, name: str | None, groups: int | None) -> QgsVec
     import geopandas as gpd
 
     from geoclust.methods.homogeneity import HomogeneityResult
-    from geoclust.methods.local_runs import LocalRunsResult
+    from geoclust.methods.local_runs.result import LocalRunsResult
 
     if isinstance(result, HomogeneityResult):
         table, title = result.to_layer(groups), "Homogeneity groups"

@@ -8,21 +8,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from geoclust.methods.ann.plot import RATIO_LABEL
+from geoclust.methods.ripley_k.plot import plot_k
 from geoclust.plots import style
 from geoclust.plots.distribution import histogram, mark_observed
 from geoclust.plots.maps import plot_map
-from geoclust.plots.patterns import RATIO_LABEL, plot_k
 from geoclust.report import methods
 from geoclust.report.figures import map_picture, picture
 from geoclust.report.rendering import render
 from geoclust.results.summary import percent, show_p
-from geoclust.study import compare_text
+from geoclust.study.compare import text as compare_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from geoclust.methods.runs import RunsResult
-    from geoclust.study.compare import CompareResult
+    from geoclust.methods.runs.result import RunsResult
+    from geoclust.study.compare.result import CompareResult
 
 _HALF = (4.9, 3.7)  # inches: two fit across a page, and one is legible on a phone
 _WHOLE = (5.6, 3.8)

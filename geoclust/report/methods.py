@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from geoclust.results.summary import show
 
 if TYPE_CHECKING:
-    from geoclust.methods.runs import RunsResult
-    from geoclust.study.compare import CompareResult
+    from geoclust.methods.runs.result import RunsResult
+    from geoclust.study.compare.result import CompareResult
 
 _REFERENCES = {
     "Clark and Evans 1954": "Clark, P. J. and Evans, F. C. (1954). Distance to nearest neighbor "

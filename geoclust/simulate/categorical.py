@@ -56,8 +56,8 @@ def categorical_map(
     >>> use.value_counts().to_dict()
     {'farm': 300, 'wood': 100}
     """
-    from geoclust.layers.weights import prepare_neighbours
-    from geoclust.nulls.runner import Runner
+    from geoclust.execution.runner import Runner
+    from geoclust.prepare.weights import prepare_neighbours
 
     rho = options.number("rho", rho, -1, 1)
     names, fractions = _shares(shares)

@@ -11,7 +11,7 @@ import shapely
 
 from geoclust import options
 from geoclust.errors import Notes
-from geoclust.layers.crs import choose_plane
+from geoclust.prepare.crs import choose_plane
 from geoclust.windows.given import geometries_of, polygon_window
 from geoclust.windows.window import Window
 

@@ -13,16 +13,17 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geoclust import options, values
+from geoclust import options
 from geoclust.errors import InputError, MutedNotes, Notes
+from geoclust.execution.runner import Runner
+from geoclust.inputs import values
 from geoclust.kernels.boxes import hilbert_order
 from geoclust.kernels.subsets import draw_patches
-from geoclust.layers.columns import per_row
-from geoclust.layers.units import Units, prepare_units
-from geoclust.layers.weights import prepare_neighbours
-from geoclust.methods.sources import SubsetMaker
-from geoclust.nulls.runner import Runner
+from geoclust.nulls.sources import SubsetMaker
 from geoclust.nulls.subsets import SubsetNull
+from geoclust.prepare.columns import per_row
+from geoclust.prepare.units import Units, prepare_units
+from geoclust.prepare.weights import prepare_neighbours
 from geoclust.windows.given import geometries_of, polygon_window
 
 PATTERNS = ("random", "single_cluster", "multiple_clusters")

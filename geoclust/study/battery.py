@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from geoclust.execution.runner import Runner
 from geoclust.inference.envelopes import global_pvalues, pointwise_tails
 from geoclust.inference.pvalues import Tails, normal_tails, simulated_tails
-from geoclust.methods.clark_evans import ClarkEvans, enclosing_sizes
-from geoclust.methods.k_function import Curves
-from geoclust.methods.sources import Measured, SubsetMaker, Subsets
-from geoclust.nulls.runner import Runner
+from geoclust.methods.ann.clark_evans import ClarkEvans, enclosing_sizes
+from geoclust.methods.ripley_k.function import Curves
+from geoclust.nulls.sources import Measured, SubsetMaker, Subsets
 
 _FORMULA = ClarkEvans()
 

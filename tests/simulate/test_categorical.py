@@ -4,7 +4,7 @@ import pytest
 from libpysal import weights
 
 from geoclust import InputError
-from geoclust.nulls.runner import Runner
+from geoclust.execution.runner import Runner
 from geoclust.simulate import categorical_map
 from tests import reference
 

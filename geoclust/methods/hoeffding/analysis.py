@@ -11,11 +11,13 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from geoclust import options, values
+from geoclust import options
 from geoclust._docs import documented
 from geoclust.errors import InputError, Notes, listing
 from geoclust.inference.pvalues import verdict
 from geoclust.inference.settings import Settings
+from geoclust.inputs import values
+from geoclust.inputs.table import NumericTable
 from geoclust.methods.hoeffding.pairs import (
     FEWEST_ROWS,
     Outcome,
@@ -24,11 +26,10 @@ from geoclust.methods.hoeffding.pairs import (
     against_lag,
     d_value,
 )
-from geoclust.methods.hoeffding.results import HoeffdingMatrixResult, HoeffdingResult
-from geoclust.methods.table import NumericTable
+from geoclust.methods.hoeffding.result import HoeffdingMatrixResult, HoeffdingResult
 
 if TYPE_CHECKING:
-    from geoclust.methods.neighbours import Neighbours
+    from geoclust.inputs.neighbours import Neighbours
 
 MISSING = ("pairwise", "listwise")
 _Cells = dict[tuple[int, int], Outcome]

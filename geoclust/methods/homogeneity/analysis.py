@@ -7,16 +7,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from geoclust import options, values
+from geoclust import options
 from geoclust.errors import InputError, Notes
+from geoclust.execution.runner import Runner
+from geoclust.inputs import values
 from geoclust.kernels.linkage import METHODS
 from geoclust.methods.homogeneity.distances import Rows, check_total, require_size
 from geoclust.methods.homogeneity.result import HomogeneityResult
 from geoclust.methods.homogeneity.tree import Tree, checked_linkage, free_linkage, region_linkage
-from geoclust.nulls.runner import Runner
 
 if TYPE_CHECKING:
-    from geoclust.methods.neighbours import Neighbours
+    from geoclust.inputs.neighbours import Neighbours
 
 _NEED_EUCLID = ("ward", "centroid", "median")
 

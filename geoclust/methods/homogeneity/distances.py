@@ -13,8 +13,8 @@ from scipy.spatial import distance
 
 from geoclust import options
 from geoclust.errors import InputError, Notes
+from geoclust.inputs.table import LARGEST, NumericTable, canonical_order
 from geoclust.kernels import condensed
-from geoclust.methods.table import LARGEST, NumericTable, canonical_order
 
 MAX_ROWS = 40_000
 FEWEST_ROWS = 3

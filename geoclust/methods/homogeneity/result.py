@@ -250,7 +250,7 @@ class HomogeneityResult(Result):
         matplotlib.axes.Axes
             The first panel.
         """
-        from geoclust.plots import homogeneity as plots
+        from geoclust.methods.homogeneity import plot as plots
         from geoclust.plots import style
 
         if options.choice("kind", kind, ("both", "curve", "dendrogram", "map")) == "both":

@@ -10,10 +10,10 @@ from scipy import sparse
 from scipy.cluster import hierarchy
 
 from geoclust.errors import InputError
+from geoclust.execution.runner import Runner, spans
+from geoclust.execution.threads import checkpoint
 from geoclust.kernels import condensed
 from geoclust.kernels.linkage import METHODS, merge_nearest, merge_neighbours
-from geoclust.nulls.runner import Runner, spans
-from geoclust.nulls.threads import checkpoint
 
 # SciPy's linkage holds the GIL, so on more rows it would freeze QGIS and ignore Ctrl-C.
 SCIPY_ROWS = 4000

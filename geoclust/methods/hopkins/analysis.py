@@ -13,6 +13,8 @@ from geoclust._docs import documented
 from geoclust.errors import InputError, Notes, counted
 from geoclust.inference.pvalues import Tails
 from geoclust.inference.settings import Settings
+from geoclust.inputs.pattern import Pattern
+from geoclust.inputs.table import NumericTable, canonical_order
 from geoclust.methods.hopkins import frames
 from geoclust.methods.hopkins.checks import answer_checks
 from geoclust.methods.hopkins.draws import (
@@ -24,8 +26,6 @@ from geoclust.methods.hopkins.draws import (
     row_sampler,
 )
 from geoclust.methods.hopkins.result import HopkinsResult
-from geoclust.methods.pattern import Pattern
-from geoclust.methods.table import NumericTable, canonical_order
 
 FEWEST_ROWS = 3
 

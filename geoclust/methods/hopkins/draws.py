@@ -11,11 +11,11 @@ import numpy as np
 
 from geoclust import options
 from geoclust.errors import InputError, counted
+from geoclust.execution.runner import Runner, spans
+from geoclust.execution.threads import checkpoint
 from geoclust.kernels import kdtree
 from geoclust.methods.hopkins.frames import Box, Frame
-from geoclust.nulls.runner import Runner, spans
 from geoclust.nulls.subsets import SubsetNull
-from geoclust.nulls.threads import checkpoint
 
 MAX_REPEATS = 1_000_000
 

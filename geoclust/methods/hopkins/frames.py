@@ -11,7 +11,7 @@ import shapely
 
 from geoclust import options
 from geoclust.errors import InputError, Notes, listing
-from geoclust.methods.table import NumericTable, canonical_order
+from geoclust.inputs.table import NumericTable, canonical_order
 from geoclust.windows.enclosing import enclose, enclosures
 from geoclust.windows.given import geometries_of, polygon_window
 from geoclust.windows.window import Window

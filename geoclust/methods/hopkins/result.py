@@ -130,7 +130,8 @@ class HopkinsResult(SignificanceResult, PatternFields):
         matplotlib.axes.Axes
             The first panel.
         """
-        from geoclust.plots import hopkins, style
+        from geoclust.methods.hopkins import plot as hopkins
+        from geoclust.plots import style
 
         if options.choice("kind", kind, ("both", "arrows", "repeats")) == "both":
             left, right = style.panels(ax, "ab", (11.0, 4.8)).values()

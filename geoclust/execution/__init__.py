@@ -1,0 +1,1 @@
+"""Where work runs: the one runner, its threads or a cluster, and progress."""

@@ -1,0 +1,1 @@
+"""The checked arrays that methods take."""

@@ -1,0 +1,203 @@
+"""The checked input of the tests on locations: units, the observed subset and a window."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geoclust import options
+from geoclust.errors import InputError, Notes, counted, listing
+from geoclust.inputs import values
+from geoclust.kernels.boxes import hilbert_order
+from geoclust.nulls.subsets import SubsetNull
+from geoclust.windows.enclosing import ENCLOSING, enclose
+from geoclust.windows.given import check_units_within, geometries_of, polygon_window
+from geoclust.windows.window import Window
+
+PLAIN_UNIT = "coordinate units"
+_FEW = 10  # points; below this, tests in an enclosing window drift from their nominal size
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """Units in Hilbert order, which speeds kernels up and makes draws ignore the row order."""
+
+    coords: np.ndarray
+    observed: np.ndarray  # unit numbers, ascending
+    rows: np.ndarray  # each unit's position in the input
+    is_subset: bool  # whether the observed units were picked from known ones
+    window_name: str  # the option's name, or "polygon"
+    fixed_window: Window | None  # None for a window that encloses centroids
+    risk: np.ndarray | None
+    strata: np.ndarray | None
+    risk_name: str | None
+    strata_name: str | None
+    column: str | None
+    unit: str
+    are_polygons: bool
+    polygons: np.ndarray | None  # for maps: the planar shapes, if they are areas and at hand
+
+    @classmethod
+    def of(
+        cls,
+        coords: np.ndarray,
+        mask: np.ndarray | None,
+        notes: Notes,
+        *,
+        window_name: str,
+        fixed_window: Window | None,
+        risk: pd.Series | None = None,
+        strata: pd.Series | None = None,
+        column: str | None = None,
+        unit: str = PLAIN_UNIT,
+        are_polygons: bool = False,
+        polygons: np.ndarray | None = None,
+    ) -> Pattern:
+        """Check and sort per-unit arrays; a ``mask`` of None observes every unit."""
+        chosen = np.ones(len(coords), bool) if mask is None else mask
+        if chosen.sum() < 2:
+            source = f"Column {column!r} marks" if column else "The input has"
+            raise InputError(
+                f"{source} {counted(chosen.sum(), 'observed unit')}, and a test needs at least "
+                "two. Check the column or the filter that picks them."
+            )
+        order = hilbert_order(coords)
+        coords = coords.take(order, axis=0)
+        _check_coincident(coords, are_polygons, notes)
+        return cls(
+            coords=coords,
+            observed=np.flatnonzero(chosen[order]).astype(np.int32),
+            rows=order,
+            is_subset=mask is not None,
+            window_name=window_name,
+            fixed_window=fixed_window,
+            risk=None if risk is None else values.risks(risk, chosen, notes)[order],
+            strata=None if strata is None else values.strata_codes(strata, notes)[order],
+            risk_name=_name(risk, "risk"),
+            strata_name=_name(strata, "strata"),
+            column=column,
+            unit=unit,
+            are_polygons=are_polygons,
+            polygons=None if polygons is None else polygons[order],
+        )
+
+    @classmethod
+    def from_arrays(
+        cls, coords: Any, observed: Any, notes: Notes, *, window: Any, risk: Any, strata: Any
+    ) -> Pattern:
+        """Check the arguments of the functions on plain coordinates."""
+        xy = _coordinates(coords)
+        labels = coords.index if isinstance(coords, pd.DataFrame) else pd.RangeIndex(len(xy))
+        given = {
+            name: values.aligned(value, labels, name, by_index=isinstance(coords, pd.DataFrame))
+            for name, value in (("observed", observed), ("risk", risk), ("strata", strata))
+            if value is not None
+        }
+        mask, column = None, None
+        if observed is not None:
+            column = _name(given["observed"], None)
+            mask, known = values.yes_no(given.pop("observed"))
+            if not known.all():
+                values.warn_left_out(~known, labels, "a missing value in observed", notes)
+                xy, mask, labels = xy[known], mask[known], labels[known]
+                given = {name: series[known] for name, series in given.items()}
+        name, fixed = "bbox" if window is None else window, None
+        if isinstance(name, str):
+            options.choice("window for plain coordinates", name, ENCLOSING)
+        else:
+            name, fixed = "polygon", polygon_window(geometries_of(window), notes)
+            check_units_within(fixed, xy, labels, notes)
+        return cls.of(xy, mask, notes, window_name=name, fixed_window=fixed, column=column, **given)
+
+    @property
+    def points(self) -> np.ndarray:
+        """The coordinates of the observed units."""
+        return self.coords.take(self.observed, axis=0)
+
+    def window_around(self, points: np.ndarray) -> Window:
+        """Return the fixed window, or the enclosing one of these points."""
+        return self.fixed_window or enclose(points, self.window_name)
+
+    def choose_null(self, areal: Any, notes: Notes) -> str:
+        """Return ``"areal"`` or ``"standard"`` for the user's ``areal`` argument."""
+        if self.is_subset if areal is None else options.flag("areal", areal):
+            if not self.is_subset:
+                raise InputError(
+                    "The areal null draws from all units, so it must know which of them are "
+                    "observed. Pass a yes/no mask as observed=."
+                )
+            return "areal"
+        if self.risk is not None or self.strata is not None:
+            raise InputError(
+                "risk= and strata= shape the areal null, and random points have neither. "
+                "Pass observed= or universe=, and leave areal=False out."
+            )
+        if self.fixed_window is None and len(self.observed) < _FEW:
+            notes.add(
+                f"A window drawn round {len(self.observed)} points says little about where they "
+                "could have been, so the p-value is rough. Pass the real boundary as window=."
+            )
+        if self.are_polygons:
+            remedy = "Pass areal=True" if self.is_subset else "Pass observed= or universe="
+            notes.warn(
+                "The standard null throws points at random, which polygon centroids never "
+                f"resemble, so it often calls chance significant. {remedy} for the areal test."
+            )
+        return "standard"
+
+    def areal_null(self) -> SubsetNull:
+        """Return the null that draws subsets like the observed one."""
+        return SubsetNull.like(self.observed, len(self.coords), self.risk, self.strata)
+
+    def fields(self) -> dict[str, Any]:
+        """Return the fields of a `PatternFields` result."""
+        return {
+            "n_observed": len(self.observed),
+            "n_units": len(self.coords),
+            "column": self.column,
+            "window": self.window_name,
+            "unit": self.unit,
+            "risk": self.risk_name,
+            "strata": self.strata_name,
+        }
+
+
+def _name(series: pd.Series | None, unnamed: str | None) -> str | None:
+    if series is None:
+        return None
+    return unnamed if series.name is None else str(series.name)
+
+
+def _coordinates(coords: Any) -> np.ndarray:
+    if hasattr(coords, "geom_type"):
+        raise InputError("This function takes x and y. For a layer, use its gdf.clust method.")
+    try:
+        xy = np.asarray(coords, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("coords must hold numbers only: one row of x and y a unit.") from None
+    if xy.ndim != 2 or xy.shape[1] != 2:
+        raise InputError(f"coords must have one row of x and y a unit; its shape is {xy.shape}.")
+    if not np.isfinite(xy).all():
+        rows = np.flatnonzero(~np.isfinite(xy).all(axis=1))
+        raise InputError(
+            f"coords has missing or infinite values in rows {listing(rows)}. Drop those rows."
+        )
+    return xy
+
+
+def _check_coincident(coords: np.ndarray, polygons: bool, notes: Notes) -> None:
+    same = (coords[1:, 0] == coords[:-1, 0]) & (coords[1:, 1] == coords[:-1, 1])
+    if same.all():
+        raise InputError(
+            f"All {len(coords):,} units lie in one place, so there are no distances to test. "
+            "Check the coordinates."
+        )
+    if same.any():
+        what = "the same centroid as" if polygons else "coordinates coincident with"
+        notes.warn(
+            f"Kept {counted(same.sum(), 'unit')} with {what} another. Their distance of zero "
+            "looks like clustering; if they are duplicates, drop them first."
+        )

@@ -1,0 +1,181 @@
+"""The average nearest neighbour test."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from geoclust import options
+from geoclust._docs import documented
+from geoclust.errors import InputError, Notes
+from geoclust.inference.pvalues import normal_tails
+from geoclust.inference.settings import Settings
+from geoclust.inputs.pattern import Pattern
+from geoclust.methods.ann.clark_evans import ClarkEvans
+from geoclust.methods.ann.result import AnnResult
+from geoclust.nulls.sources import Measured, RandomPoints, Subsets
+from geoclust.results.summary import show
+from geoclust.windows.enclosing import enclosures
+from geoclust.windows.window import Window
+
+if TYPE_CHECKING:
+    pass
+
+
+@documented
+def ann(
+    coords: Any,
+    observed: Any = None,
+    *,
+    areal: bool | None = None,
+    window: Any = "bbox",
+    window_per_draw: bool = False,
+    area: float | None = None,
+    k: int = 1,
+    metric: Literal["euclidean", "manhattan"] = "euclidean",
+    correction: Literal["donnelly"] | None = None,
+    risk: Any = None,
+    strata: Any = None,
+    alternative: options.Alternative = "two-sided",
+    permutations: int = 999,
+    alpha: float = 0.05,
+    seed: options.Seed = None,
+    n_jobs: int | None = None,
+    executor: Any = None,
+    progress: options.Progress = True,
+) -> AnnResult:
+    """Test whether observed locations lie closer to each other than chance would put them.
+
+    Parameters
+    ----------
+    {coords}
+    {areal}
+    {array_window}
+    {ann}
+    {risk}
+    {alternative}
+    {permutations}
+    {alpha}
+    {seed}
+    {runner}
+
+    Returns
+    -------
+    AnnResult
+
+    Examples
+    --------
+    >>> import numpy as np, geoclust
+    >>> xy = np.random.default_rng(0).random((400, 2))
+    >>> geoclust.ann(xy, xy[:, 0] < 0.2, seed=1).verdict
+    'clustered'
+    """
+    settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
+    notes = Notes()
+    pattern = Pattern.from_arrays(coords, observed, notes, window=window, risk=risk, strata=strata)
+    return run_ann(
+        pattern,
+        pattern.choose_null(areal, notes),
+        settings,
+        notes,
+        window_per_draw=window_per_draw,
+        area=area,
+        k=k,
+        metric=metric,
+        correction=correction,
+    )
+
+
+def run_ann(
+    pattern: Pattern,
+    null: str,
+    settings: Settings,
+    notes: Notes,
+    *,
+    window_per_draw: bool = False,
+    area: float | None = None,
+    k: int = 1,
+    metric: str = "euclidean",
+    correction: str | None = None,
+) -> AnnResult:
+    """Test a checked pattern against the ``"areal"`` or ``"standard"`` null."""
+    count, points = len(pattern.observed), pattern.points
+    source = Subsets(pattern.coords, pattern.areal_null()) if null == "areal" else None
+    window = pattern.window_around(points)
+    formula = _formula(k, metric, correction, count, window)
+    remade = pattern.fixed_window is None and area is None
+    if options.flag("window_per_draw", window_per_draw) and not remade:
+        notes.add("window_per_draw has no effect, because this window does not change.")
+    remade = remade and (window_per_draw or null == "standard")
+
+    area = window.area if area is None else _checked_area(area, pattern, window, notes)
+    enlarged = math.sqrt(area / window.area)
+    expected, error = formula.moments(count, area, window.perimeter * enlarged)
+    distance = float(formula.distances(pattern.coords, pattern.observed[None])[0])
+    zscore = float((distance - expected) / error)
+
+    patterns = source or RandomPoints(window, count)
+    measure = partial(formula.ratios, pattern.window_name) if remade else formula.distances
+    cost = patterns.cost + formula.cost(count) + remade * (1e-5 + count * 1e-7)
+    draws = settings.simulate(Measured(patterns, measure), cost=cost, label="Nearest neighbours")
+    if not remade:  # random points in a window of another area are these, enlarged
+        draws = draws * (1.0 if source else enlarged) / expected
+    finite = draws[np.isfinite(draws)]
+    if len(finite) < len(draws):
+        notes.add(f"{len(draws) - len(finite):,} draws lie on one line and count as dispersed.")
+
+    statistic = float(distance / expected)
+    normal = None if source else normal_tails(zscore)
+    return AnnResult(
+        **settings.decide(statistic, draws, notes, high_is_clustered=False, asymptotic=normal),
+        **pattern.fields(),
+        null=null,
+        statistic=statistic,
+        observed_distance=distance,
+        expected_distance=float(expected),
+        zscore=zscore,
+        null_mean=float(finite.mean()) if len(finite) else None if source else 1.0,
+        area=area,
+        k=formula.k,
+        metric=metric,
+        correction=correction,
+        window_per_draw=bool(remade),
+    )
+
+
+def _formula(k: Any, metric: Any, correction: Any, count: int, window: Window) -> ClarkEvans:
+    formula = ClarkEvans(
+        options.whole_number("k", k, 1),
+        options.choice("metric", metric, ("euclidean", "manhattan")) == "manhattan",
+        options.choice("correction", correction, (None, "donnelly")) == "donnelly",
+    )
+    if formula.k >= count:
+        raise InputError(
+            f"k={k} needs more than {k} observed units, and there are {count:,}. Use a smaller k."
+        )
+    if formula.donnelly and (formula.k > 1 or formula.manhattan or not window.is_rectangle):
+        raise InputError(
+            "Donnelly's correction holds only for k=1, Euclidean distance and a rectangular "
+            "window such as 'bbox'. Leave it out: the simulated p-value allows for edges anyway."
+        )
+    return formula
+
+
+def _checked_area(area: Any, pattern: Pattern, window: Window, notes: Notes) -> float:
+    """Catch an area in the wrong unit, such as km² for a layer in metres."""
+    given = options.number("area", area)
+    hull = enclosures(pattern.points[None], "convex_hull")[0].area
+    span = min(hull, window.area)
+    problem = (
+        f"area={given:g} is far smaller than the {show(span)} square {pattern.unit} that the "
+        f"points span. Give it in square {pattern.unit}, or pass the region itself as window=."
+    )
+    if given < span / 20:
+        raise InputError(problem)
+    if given < span / 2:
+        notes.warn(problem)
+    notes.add(f"Used the given area in place of the window's {show(window.area)}.")
+    return given

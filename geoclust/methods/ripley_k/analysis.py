@@ -1,0 +1,205 @@
+"""Ripley's K test."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+
+from geoclust import options
+from geoclust._docs import documented
+from geoclust.errors import InputError, Notes, listing, warn
+from geoclust.inference import envelopes
+from geoclust.inference.settings import Settings
+from geoclust.inputs.pattern import Pattern
+from geoclust.methods.ripley_k.edge_weights import Translation
+from geoclust.methods.ripley_k.function import CORRECTIONS, Curves, KFunction
+from geoclust.methods.ripley_k.point_index import PointIndex
+from geoclust.methods.ripley_k.radii import choose_radii
+from geoclust.methods.ripley_k.result import RipleyKResult
+from geoclust.nulls.sources import Measured, RandomPoints, Subsets
+from geoclust.results.summary import show
+from geoclust.windows.dissolve import without_cracks
+
+
+@documented
+def ripley_k(
+    coords: Any,
+    observed: Any = None,
+    *,
+    areal: bool | None = None,
+    window: Any = "bbox",
+    radii: Any = 20,
+    correction: Literal["isotropic", "translate", "border", "none"] = "isotropic",
+    risk: Any = None,
+    strata: Any = None,
+    alternative: options.Alternative = "two-sided",
+    permutations: int = 999,
+    alpha: float = 0.05,
+    seed: options.Seed = None,
+    n_jobs: int | None = None,
+    executor: Any = None,
+    progress: options.Progress = True,
+) -> RipleyKResult:
+    """Test whether, and at what distances, observed locations have more neighbours than chance.
+
+    Parameters
+    ----------
+    {coords}
+    {areal}
+    {array_window}
+    {radii}
+    {correction}
+    {risk}
+    {alternative}
+    {permutations}
+    {alpha}
+    {seed}
+    {runner}
+
+    Returns
+    -------
+    RipleyKResult
+
+    Examples
+    --------
+    >>> import numpy as np, geoclust
+    >>> xy = np.random.default_rng(0).random((400, 2))
+    >>> geoclust.ripley_k(xy, xy[:, 0] < 0.2, seed=1).verdict
+    'clustered'
+    """
+    settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
+    notes = Notes()
+    pattern = Pattern.from_arrays(coords, observed, notes, window=window, risk=risk, strata=strata)
+    null = pattern.choose_null(areal, notes)
+    return run_ripley_k(
+        pattern, null, estimator(pattern, null, radii, correction, notes), settings, notes
+    )
+
+
+def estimator(pattern: Pattern, null: str, radii: Any, correction: Any, notes: Notes) -> KFunction:
+    """Check the user's ``radii`` and ``correction``, and fix the window."""
+    border = options.choice("correction", correction, CORRECTIONS) == "border"
+    window = pattern.window_around(pattern.coords if null == "areal" else pattern.points)
+    if border and pattern.window_name == "study_area":
+        window = without_cracks(window, len(pattern.coords), notes)
+    chosen = choose_radii(radii, pattern.coords, window, pattern.unit, notes, border=border)
+    return KFunction.of(window, chosen, correction)
+
+
+def require_room(draws: int, radii: int) -> None:
+    """Refuse a table of draws × radii that cannot be ranked in memory."""
+    what = f"{draws:,} draws at {radii:,} radii"
+    options.require_memory(80 * draws * radii, what, "Use fewer permutations or radii.")
+
+
+def run_ripley_k(
+    pattern: Pattern,
+    null: str,
+    function: KFunction,
+    settings: Settings,
+    notes: Notes,
+    curves: Curves | None = None,
+) -> RipleyKResult:
+    """Test a checked pattern. Pass ``curves`` to share the areal null's pairs with other work."""
+    radii, runner, count = function.radii, settings.runner, len(pattern.observed)
+    require_room(settings.permutations, len(radii))
+    source: Subsets | RandomPoints = RandomPoints(function.window, count)
+    if null == "areal":
+        source = Subsets(pattern.coords, pattern.areal_null())
+    pairs = PointIndex(pattern.points).estimated_pairs(function.limits[-1])
+    shown, drawn = _affordable(function, pattern, null, pairs, settings, notes)
+    k = shown.curve(pattern.points, pairs, runner)
+    _check_defined(k, radii, notes)
+
+    draws = np.empty((0, len(radii)))
+    if settings.permutations:
+        if null == "standard":
+            enclosing = None if pattern.fixed_window else pattern.window_name
+            curves = drawn.one_by_one(count, drawn.random_pairs(count), enclosing)
+        measure, cost, multiple = curves or drawn.of_subsets(
+            pattern.coords, count, settings.permutations, runner
+        )
+        if (hours := cost * settings.permutations / 3600) > 0.5:
+            warn(
+                f"Radii up to {show(radii[-1])} {pattern.unit} take in so many pairs that this "
+                f"needs roughly {show(hours, 1)} hours of one core. Shorter radii= are far faster, "
+                "and so is correction='none', with which the test stays valid."
+            )
+        draws = settings.simulate(
+            Measured(source, measure),
+            cost=source.cost + cost,
+            label="Ripley's K",
+            multiple=multiple,
+            in_python=multiple == 1,
+        )
+    # The test is exact only if the observed pattern is measured just as the draws are.
+    tested = k if shown is drawn else drawn.curve(pattern.points, pairs, runner)
+    return RipleyKResult(
+        **_inference(tested, draws, radii, settings, notes),
+        **pattern.fields(),
+        null=null,
+        radii=radii,
+        k=k,
+        l=np.sqrt(k / np.pi),
+        area=function.window.area,
+        correction=function.correction,
+    )
+
+
+def _affordable(
+    function: KFunction, pattern: Pattern, null: str, pairs: float, settings: Settings, notes: Notes
+) -> tuple[KFunction, KFunction]:
+    """Return the estimators for the observed pattern and for the draws.
+
+    They differ from ``function`` only where exact translation weights would take minutes.
+    """
+    edge = function.edge
+    if not isinstance(edge, Translation) or pattern.fixed_window is None:
+        return function, function
+    reuse = (len(pattern.coords) / len(pattern.observed)) ** 2 if null == "areal" else np.inf
+    if not edge.is_worth_tabulating(pairs * (1 + min(settings.permutations, reuse))):
+        return function, function
+    table = edge.tabulated(float(np.sqrt(function.limits[-1])), settings.runner)
+    quick = replace(function, edge=table)
+    too = edge.is_worth_tabulating(pairs)
+    notes.add(
+        f"The window is intricate, so translation weights for {'K and ' if too else ''}the draws "
+        "were interpolated between exact ones."
+    )
+    return quick if too else function, quick
+
+
+def _check_defined(k: np.ndarray, radii: np.ndarray, notes: Notes) -> None:
+    undefined = np.isnan(k)
+    if undefined.any():
+        problem = (
+            "The border correction needs an observed unit at least one radius inside the window, "
+            f"and there is none at radius {listing(map(show, radii[undefined]))}."
+        )
+        if undefined.all():
+            raise InputError(f"{problem} Use smaller radii, or correction='isotropic'.")
+        notes.warn(f"{problem} K is undefined there; the verdict rests on the other radii.")
+
+
+def _inference(
+    k: np.ndarray, draws: np.ndarray, radii: np.ndarray, settings: Settings, notes: Notes
+) -> dict[str, Any]:
+    alternative, alpha = settings.alternative, settings.alpha
+    lower, upper = envelopes.pointwise_envelope(draws, alternative, alpha)
+    own = {"pointwise_lower": lower, "pointwise_upper": upper, "expected": np.pi * radii**2}
+    if not len(draws):
+        own |= {"lower": lower.copy(), "upper": upper.copy(), "pointwise_pvalues": None}
+        return settings.fields(None, "", draws, notes) | own | {"most_extreme_radius": None}
+    settings.check_reach(notes, doubled=False)
+    whole = envelopes.global_test(k, draws, alternative, alpha)
+    pointwise = envelopes.pointwise_tails(k[None], draws).pvalue(alternative)[0]
+    own |= {
+        "expected": np.ma.masked_invalid(draws).mean(axis=0).filled(np.nan),
+        "lower": whole.lower,
+        "upper": whole.upper,
+        "pointwise_pvalues": np.where(np.isnan(k), np.nan, pointwise),
+        "most_extreme_radius": float(radii[whole.position]),
+    }
+    return settings.fields(whole.pvalue, whole.side, draws, notes) | own

@@ -1,0 +1,65 @@
+"""Checks or chooses the distances at which K is measured."""
+
+from __future__ import annotations
+
+import numbers
+from typing import Any
+
+import numpy as np
+
+from geoclust import options
+from geoclust.errors import InputError, Notes
+from geoclust.methods.ripley_k.point_index import PointIndex
+from geoclust.results.summary import show
+from geoclust.windows.window import Window
+
+
+def choose_radii(
+    radii: Any, coords: np.ndarray, window: Window, unit: str, notes: Notes, *, border: bool = False
+) -> np.ndarray:
+    """Return ascending radii for the units at ``coords``, from a count or from distances."""
+    left, bottom, right, top = window.bounds
+    width, height = right - left, top - bottom
+    closest = PointIndex(coords).smallest_distance()
+    if not isinstance(radii, numbers.Integral):
+        return _checked(radii, closest, float(np.hypot(width, height)), unit, notes)
+
+    count = options.whole_number("radii", radii, 1, options.MAX_RADII)
+    if count > 200:
+        notes.add(f"radii={count} is a number of radii. For one distance, pass radii=[{count}].")
+    low, high = 2 * closest, width / 4
+    if low >= high:
+        low, high = closest, max(max(width, height) / 4, 2 * closest)
+        notes.add("The units are far apart for this window, so radii start at the closest pair.")
+    if border:
+        deep = float(np.quantile(window.depth(coords), 0.8))
+        if 0 < deep < high:
+            low, high = min(low, deep / 2), deep
+            notes.add("Radii stop where the border correction still has a fifth of the units.")
+    return np.linspace(low, high, count)
+
+
+def _checked(radii: Any, closest: float, diagonal: float, unit: str, notes: Notes) -> np.ndarray:
+    try:
+        given = np.atleast_1d(np.asarray(radii, dtype=float))
+    except (TypeError, ValueError):
+        given = np.empty(0)
+    if given.ndim != 1 or not given.any() or not np.isfinite(given).all() or given.min() < 0:
+        raise InputError(
+            f"radii must be a count, or a list of positive distances in {unit}, not {radii!r}."
+        )
+    options.whole_number("radii", len(given), 1, options.MAX_RADII)
+    chosen = np.unique(given)
+    if not np.array_equal(chosen, given):
+        notes.add("Sorted the radii and used each once.")
+    if chosen[-1] < closest * (1 - 1e-6):
+        notes.warn(
+            f"No two units are within the largest radius; the closest are {show(closest)} apart. "
+            f"Radii are in {unit}."
+        )
+    if chosen[-1] > diagonal:
+        notes.warn(
+            f"The largest radius is longer than the window, {show(diagonal)} across, so K says "
+            f"nothing there. Radii are in {unit}."
+        )
+    return chosen

@@ -1,0 +1,167 @@
+"""The result of Ripley's K test."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from geoclust.inference.pvalues import TIE
+from geoclust.results.base import SignificanceResult, result
+from geoclust.results.pattern import WINDOW_WORDS, PatternFields
+from geoclust.results.summary import Summary, Table, show, show_p
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_ROWS = 25
+
+
+@result
+class RipleyKResult(SignificanceResult, PatternFields):
+    """The result of Ripley's K test. ``pvalue`` is the global one, over all radii.
+
+    Attributes
+    ----------
+    radii, k, l : ndarray
+        The distances, K at each, and L = √(K/π).
+    expected : ndarray
+        The mean K of the draws; πr² without draws.
+    lower, upper : ndarray
+        The global envelope of K. An open side is infinite.
+    pointwise_lower, pointwise_upper : ndarray
+        The envelope for one radius chosen beforehand.
+    pointwise_pvalues : ndarray or None
+        The p-value at each radius alone. Picking the smallest overstates the evidence.
+    most_extreme_radius : float or None
+        Where K ranks farthest out among the draws; the verdict follows its side there.
+    area : float
+        The window's area.
+    correction : str
+        As given.
+    """
+
+    radii: np.ndarray
+    k: np.ndarray
+    l: np.ndarray
+    expected: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    pointwise_lower: np.ndarray
+    pointwise_upper: np.ndarray
+    pointwise_pvalues: np.ndarray | None
+    most_extreme_radius: float | None
+    area: float
+    correction: str
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the curves.
+
+        Returns
+        -------
+        DataFrame
+            A row for each radius, on the K scale but for ``l``.
+        """
+        curves = ("k", "l", "expected", "lower", "upper", "pointwise_lower", "pointwise_upper")
+        columns = {"radius": self.radii} | {name: getattr(self, name) for name in curves}
+        return pd.DataFrame(columns | {"pointwise_pvalue": self.pointwise_pvalues}, dtype=float)
+
+    def to_arcgis(self) -> pd.DataFrame:
+        """Return the table of ArcGIS's Multi-Distance Spatial Cluster Analysis, by its names.
+
+        Returns
+        -------
+        DataFrame
+            A row for each radius, on the L scale. ``ExpectedK`` is the radius under the
+            standard null, as in ArcGIS, and the L of ``expected`` under the areal null. The
+            envelope is the global one.
+        """
+        expected = self.radii if self.null == "standard" else self._as_l(self.expected)
+        return pd.DataFrame(
+            {
+                "ExpectedK": expected,
+                "ObservedK": self.l,
+                "DiffK": self.l - expected,
+                "LwConfEnv": self._as_l(self.lower),
+                "HiConfEnv": self._as_l(self.upper),
+            }
+        )
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw L(r) − r with its global envelope.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; a new figure by default.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from geoclust.methods.ripley_k.plot import plot_k
+
+        return plot_k(ax, [self], f"Ripley's K of {self._title()}. {self._verdict_sentence()}")
+
+    @staticmethod
+    def _as_l(k: np.ndarray) -> np.ndarray:
+        return np.sign(k) * np.sqrt(np.abs(k) / np.pi)
+
+    def _beyond(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return where K is above the global envelope, and where below it."""
+        return self.k > self.upper * (1 + TIE), self.k < self.lower * (1 - TIE)
+
+    def _reach(self, chosen: np.ndarray) -> str:
+        """Name the runs of chosen radii: ``10 to 30 and 50 metres``."""
+        edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
+        runs = [dict.fromkeys(show(self.radii[i]) for i in (a, b - 1)) for a, b in edges]
+        if len(runs) > 3:
+            runs = [dict.fromkeys(show(radius) for radius in self.radii[chosen][[0, -1]])]
+            return f"several distances from {' to '.join(runs[0])} {self.unit}"
+        return f"{' and '.join(' to '.join(run) for run in runs)} {self.unit}"
+
+    def _answer(self) -> str:
+        if self.pvalue is None:
+            return self._verdict_sentence()
+        above, below = self._beyond()
+        found = [
+            f"{amount} observed neighbours within {self._reach(chosen)}"
+            for amount, chosen in (("more", above), ("fewer", below))
+            if chosen.any()
+        ]
+        chance = self._null_words(self.null)
+        if self.verdict == "not significant":
+            amount = {"clustered": "more", "dispersed": "fewer"}.get(self.alternative)
+            claim = f"do not have clearly {amount or 'more or fewer'} observed neighbours"
+        elif found:
+            claim = f"have {', and '.join(found)}{',' * (len(found) > 1)}"
+        else:  # on the envelope at several radii, and beyond it at none
+            claim = f"have {'more' if self.verdict == 'clustered' else 'fewer'} observed neighbours"
+        return f"{self._verdict_sentence()} The {self._subject()} {claim} than in {chance}."
+
+    def _summary(self) -> Summary:
+        facts = [
+            ("Window", f"{WINDOW_WORDS[self.window]}, {show(self.area)} square {self.unit}"),
+            ("Edge correction", self.correction),
+            *self._test_facts(""),
+        ]
+        header = [f"Radius ({self.unit})", "L", "L by chance"]
+        columns = [[show(v) for v in c] for c in (self.radii, self.l, self._as_l(self.expected))]
+        advice = self._risk_advice()
+        if self.pointwise_pvalues is not None:
+            header += ["p at this radius", "Global envelope"]
+            columns.append([show_p(p) for p in self.pointwise_pvalues])
+            places = [np.isnan(self.k), *self._beyond()]
+            columns.append(np.select(places, ["n/a", "above", "below"], "inside").tolist())
+            advice.append(
+                "Report the global p-value at the top: it allows for looking at many radii. The "
+                "p-value at one radius is valid only if that radius was chosen beforehand."
+            )
+        else:
+            header[2] = "L of random points"
+        step = 1 + (len(self.radii) - 1) // _MOST_ROWS
+        if step > 1:
+            advice.append(f"One radius in {step} is shown; to_frame() has them all.")
+        table = Table(header, list(zip(*columns, strict=True))[::step], "rrrrl"[: len(header)])
+        return Summary(f"Ripley's K, {self.null} null", self._answer(), facts, [table], advice)

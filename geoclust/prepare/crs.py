@@ -1,0 +1,197 @@
+"""Chooses the plane on which distances are measured, and brings geometry onto it."""
+
+from __future__ import annotations
+
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import shapely
+from pyproj import CRS, Proj, Transformer
+from pyproj.crs import ProjectedCRS
+from pyproj.crs.coordinate_operation import LambertAzimuthalEqualAreaConversion
+from pyproj.exceptions import ProjError
+
+from geoclust.errors import InputError, Notes
+from geoclust.inputs.pattern import PLAIN_UNIT
+from geoclust.windows.window import is_valid
+
+# Projections for world maps, whose scale is far from true over most of the globe.
+_WORLD_METHODS = (
+    "Popular Visualisation",
+    "Mercator (variant",
+    "Mercator (1SP",
+    "Mercator (2SP",
+    "Mercator (Spherical",
+    "Equidistant Cylindrical",
+)
+_UNIT_WORDS = {"metre": "metres", "foot": "feet", "US survey foot": "US survey feet"}
+_RELABEL = "Give the layer its true CRS with gdf.set_crs(crs, allow_override=True)."
+
+
+@dataclass(frozen=True)
+class Plane:
+    """The layer's own CRS, and the planar one that is used; often they are the same."""
+
+    source: CRS | None
+    crs: CRS | None
+
+    @property
+    def unit(self) -> str:
+        """The unit of distance, in words."""
+        if self.crs is None or self.crs.is_geographic or not self.crs.axis_info:
+            return PLAIN_UNIT
+        name = self.crs.axis_info[0].unit_name
+        return _UNIT_WORDS.get(name, name)
+
+    def project(self, geometries: np.ndarray, crs: CRS | None = None) -> np.ndarray:
+        """Bring geometries from ``crs``, by default the layer's own, onto the plane."""
+        if crs is None or (self.source is not None and crs.equals(self.source)):
+            if self.source is None or self.crs is self.source:
+                return geometries
+            crs, geometries = self.source, _densified(geometries, self.source)
+        if self.crs is None:
+            raise InputError(
+                f"One layer has the CRS {crs.name!r} and the other has none, so they cannot be "
+                "aligned. Give it its CRS with set_crs(crs)."
+            )
+        transform = _transformer(crs, self.crs).transform
+        moved = shapely.transform(geometries, transform, interleaved=False)
+        if np.isinf(shapely.bounds(moved)).any():
+            raise InputError(f"Some coordinates are impossible in the CRS {crs.name!r}. {_RELABEL}")
+        return moved
+
+
+def choose_plane(crs: CRS | None, bounds: np.ndarray, notes: Notes) -> Plane:
+    """Return the plane for units with these ``bounds``, one row each."""
+    extent = np.concatenate([bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)])
+    if crs is not None and crs.is_geographic:
+        left, bottom, right, top = extent / _per_degree(crs)
+        if max(-left, right) > 360.001 or max(-bottom, top) > 90.001:
+            swapped = max(-left, right) <= 90 and max(-bottom, top) <= 180
+            raise InputError(
+                f"The CRS {crs.name!r} is longitude/latitude, but x runs from {left:,.6g} to "
+                f"{right:,.6g} and y from {bottom:,.6g} to {top:,.6g}. "
+                + ("If x and y are swapped, swap them back. " if swapped else "")
+                + _RELABEL
+            )
+    else:
+        _check_for_degrees(crs, extent, notes)
+        if crs is None or not _is_world_map(crs):
+            _check_scale(crs, extent, notes)
+            return Plane(crs, crs)
+    return _equal_area(crs, bounds, notes)
+
+
+def _is_world_map(crs: CRS) -> bool:
+    while crs.is_compound or crs.is_bound:
+        crs = crs.sub_crs_list[0] if crs.is_compound else crs.source_crs or CRS(4326)
+    operation = crs.coordinate_operation
+    return operation is not None and operation.method_name.startswith(_WORLD_METHODS)
+
+
+def _check_for_degrees(crs: CRS | None, extent: np.ndarray, notes: Notes) -> None:
+    """Warn of coordinates that look like degrees.
+
+    Made-up and local coordinates are small too, but they start near the origin or end on
+    round numbers.
+    """
+    left, bottom, right, top = extent
+    fits = left >= -180 and right <= 360 and max(-bottom, top) <= 90
+    offset = max(left, -right, bottom, -top)
+    if fits and (extent % 0.5).any() and offset > max(1.0, min(right - left, top - bottom) / 4):
+        label = "no CRS" if crs is None else f"the projected CRS {crs.name!r}"
+        notes.warn(
+            f"The layer has {label}, but its coordinates look like longitude and latitude. They "
+            "were taken as planar. If they are degrees, distances are wrong: use "
+            "gdf.set_crs(4326, allow_override=True)."
+        )
+    elif crs is None:
+        notes.add("The layer has no CRS; its coordinates were taken as planar.")
+
+
+def _check_scale(crs: CRS | None, extent: np.ndarray, notes: Notes) -> None:
+    """Warn of a projection that is far from true where the layer lies, as a wrong label is."""
+    low, high = extent[:2], extent[2:]
+    if crs is None or not crs.is_projected or np.abs(low).max() <= max(360, (high - low).max() / 4):
+        return  # at the origin, coordinates are made up or local
+    with suppress(ProjError):  # PROJ cannot invert every projection
+        projection = _projection(crs)
+        x, y = (low + high) / 2
+        factors = projection.get_factors(*projection(x, y, inverse=True))
+        if not 0.95 < factors.tissot_semiminor <= factors.tissot_semimajor + 1e-6 < 1.05:
+            notes.warn(
+                f"Where this layer lies, the CRS {crs.name!r} distorts distances by over 5%. If "
+                "that is its true CRS, pass gdf.to_crs(4326), and geoclust will project it "
+                f"better. If not: {_RELABEL[0].lower()}{_RELABEL[1:]}"
+            )
+
+
+@lru_cache(maxsize=8)
+def _projection(crs: CRS) -> Proj:
+    with warnings.catch_warnings():  # Proj goes through a PROJ string, and says so
+        warnings.simplefilter("ignore", UserWarning)
+        return Proj(crs)
+
+
+def _per_degree(crs: CRS) -> float:
+    """Return the size of one degree of arc in the CRS's unit."""
+    factor = crs.axis_info[0].unit_conversion_factor
+    return float(np.radians(1) / factor if crs.is_geographic else 111_320 / factor)
+
+
+def _transformer(source: CRS, target: CRS) -> Transformer:
+    try:
+        return Transformer.from_crs(source, target, always_xy=True)
+    except ProjError:
+        raise InputError(
+            f"There is no way to convert the CRS {source.name!r} to {target.name!r}. {_RELABEL}"
+        ) from None
+
+
+def _equal_area(crs: CRS, bounds: np.ndarray, notes: Notes) -> Plane:
+    """Centre a Lambert azimuthal projection on the units, averaging them as 3-D directions."""
+    datum = crs.geodetic_crs
+    if datum is None or not np.isclose(_per_degree(datum), 1) or len(datum.axis_info) != 2:
+        datum = CRS(4326)
+    corners = bounds.reshape(-1, 2)
+    lon, lat = np.radians(_transformer(crs, datum).transform(corners[:, 0], corners[:, 1]))
+    if not (np.isfinite(lon).all() and np.isfinite(lat).all()):
+        raise InputError(f"Some coordinates are impossible in the CRS {crs.name!r}. {_RELABEL}")
+    directions = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    x, y, z = centre = directions.mean(axis=1)
+    # Rounded, so that the order of the rows cannot move it.
+    lon0, lat0 = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).round(3)
+    notes.add(
+        f"Projected from {crs.name} to an equal-area projection centred on longitude {lon0:g}, "
+        f"latitude {lat0:g}; distances are in metres."
+    )
+    farthest = (centre @ directions).min() / max(float(np.linalg.norm(centre)), 1e-12)
+    stretch = np.sqrt(2 / max(1 + farthest, 1e-6)) - 1  # Snyder (1987), equation 24-2
+    if stretch > 0.05:
+        notes.warn(
+            f"The layer covers so much of the globe that distances are distorted by up to "
+            f"{stretch:.0%}. Test smaller regions one at a time."
+        )
+    conversion = LambertAzimuthalEqualAreaConversion(float(lat0), float(lon0))
+    return Plane(crs, ProjectedCRS(conversion, "local equal-area projection", geodetic_crs=datum))
+
+
+def _densified(geometries: np.ndarray, crs: CRS) -> np.ndarray:
+    """Add vertices to edges over a degree long, which are curves on the plane.
+
+    An edge from 179° to -179° crosses the antimeridian, so its geometry is left as it is.
+    """
+    degree = _per_degree(crs)
+    long = np.flatnonzero(shapely.length(geometries) > degree)
+    points, owner = shapely.get_coordinates(geometries[long], return_index=True)
+    step = np.abs(np.diff(points, axis=0)) * (np.diff(owner) == 0)[:, None] / degree
+    needed = np.unique(owner[1:][np.hypot(*step.T) > 1])
+    rough = long[np.setdiff1d(needed, owner[1:][(step[:, 0] > 180) & (step[:, 0] < 359.999)])]
+    # segmentize repairs an invalid polygon by dropping parts of it.
+    rough = rough[is_valid(geometries[rough])]
+    dense = geometries.copy()
+    dense[rough] = shapely.segmentize(geometries[rough], degree)
+    return dense

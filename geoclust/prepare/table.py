@@ -1,0 +1,112 @@
+"""Picks the attributes of a layer, and lines them up with its neighbours and its map."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from geoclust import options
+from geoclust.errors import InputError, Notes, listing
+from geoclust.execution.runner import Runner
+from geoclust.inputs import values
+from geoclust.inputs.neighbours import Neighbours
+from geoclust.inputs.table import NumericTable, holds_numbers
+from geoclust.methods.hoeffding.analysis import MISSING
+from geoclust.methods.homogeneity.distances import Rows, require_size
+from geoclust.methods.homogeneity.result import HomogeneityResult
+from geoclust.prepare.columns import attribute_names, column
+from geoclust.prepare.crs import choose_plane
+from geoclust.prepare.weights import prepare_neighbours
+
+
+def select_columns(frame: pd.DataFrame, columns: Any, notes: Notes) -> pd.DataFrame:
+    """Return the named columns as a plain table; for None, all that hold numbers."""
+    if columns is None:
+        names = attribute_names(frame)
+        columns = [name for name in names if holds_numbers(column(frame, name, notes))]
+        if others := [name for name in names if name not in columns]:
+            notes.add(f"Left out the columns that are not numeric: {listing(map(repr, others))}.")
+    elif (
+        isinstance(columns, str)
+        or not isinstance(columns, Iterable)
+        or (isinstance(columns, tuple) and columns in frame.columns)
+    ):
+        columns = [columns]
+    names = list(columns)
+    if not all(map(pd.api.types.is_hashable, names)):
+        raise InputError("columns must be a list of column names, such as ['income', 'age'].")
+    if not names:
+        raise InputError("There are no columns of numbers to use. Name them with columns=.")
+    found = [column(frame, name, notes) for name in names]
+    labels = pd.Index([series.name for series in found], tupleize_cols=False)
+    if not labels.is_unique:
+        twice = labels[labels.duplicated()].unique().tolist()
+        raise InputError(f"columns names {listing(map(repr, twice))} twice. Name each once.")
+    table = pd.DataFrame({i: series.array for i, series in enumerate(found)}, index=frame.index)
+    return table.set_axis(labels, axis=1)
+
+
+def table_with_neighbours(
+    frame: pd.DataFrame,
+    data: pd.DataFrame,
+    weights: Any,
+    missing: str,
+    notes: Notes,
+    runner: Runner,
+) -> tuple[NumericTable, Neighbours]:
+    """Return the rows of ``data`` that have a place and a value, and their neighbours."""
+    table = NumericTable.of(data)
+    gaps = np.isnan(table.values)
+    listwise = options.choice("missing", missing, MISSING) == "listwise"
+    lost = gaps.any(axis=1) if listwise else gaps.all(axis=1)
+    values.warn_left_out(lost, frame.index, "a missing value", notes)
+    ties = np.nan_to_num(table.values[:, 0])
+    neighbours = prepare_neighbours(frame, weights, notes, runner, keep=~lost, ties=ties)
+    return table.take(neighbours.rows), neighbours
+
+
+def rows_to_group(
+    frame: pd.DataFrame,
+    data: pd.DataFrame,
+    weights: Any,
+    metric: str,
+    scale: bool,
+    notes: Notes,
+    runner: Runner,
+) -> tuple[Rows, Neighbours | None]:
+    """Return the rows of a homogeneity analysis, and their neighbours if there are weights."""
+    rows = Rows.of(data, metric, scale, notes)
+    if weights is None:
+        return rows, None
+    require_size(len(rows.kept))
+    keep, ties = np.zeros(len(frame), bool), np.zeros(len(frame))
+    keep[rows.kept] = True
+    ties[rows.kept] = np.argsort(rows.distances.order(None))
+    neighbours = prepare_neighbours(frame, weights, notes, runner, keep=keep, ties=ties)
+    if len(neighbours.rows) < len(rows.kept):
+        rows = Rows.of(data, metric, scale, notes, neighbours.rows)
+    return rows, neighbours
+
+
+def with_map(result: HomogeneityResult, frame: pd.DataFrame) -> HomogeneityResult:
+    """Give the result the layer's geometry, if it has any."""
+    if not hasattr(getattr(frame, "geometry", None), "crs"):
+        return result
+    return replace(result, _geometry=frame.geometry.copy(), _flatten=_planar)
+
+
+def _planar(geometry: Any) -> np.ndarray:
+    """Return a GeoSeries' shapes on a plane that does not distort them."""
+    shapes = np.asarray(geometry, dtype=object)
+    bounds = shapely.bounds(shapes)
+    bounds = bounds[np.isfinite(bounds).all(axis=1)]
+    if not len(bounds):
+        raise InputError("Every geometry is missing or empty, so there is no map to draw.")
+    if geometry.crs is None:
+        return shapes
+    return choose_plane(geometry.crs, bounds, Notes()).project(shapes)

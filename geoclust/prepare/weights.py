@@ -1,0 +1,152 @@
+"""Turns every form of ``weights`` into ordered neighbours."""
+
+from __future__ import annotations
+
+import numbers
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy import sparse
+
+from geoclust import options
+from geoclust.errors import InputError, Notes, counted, listing
+from geoclust.execution.runner import Runner
+from geoclust.inputs.neighbours import Neighbours, by_weight
+from geoclust.inputs.weights import BYTES_PER_LINK, read_weights
+from geoclust.prepare.contiguity import contiguity
+from geoclust.prepare.crs import Plane
+from geoclust.prepare.ordering import Ordering
+from geoclust.prepare.units import Units, geometry_of, prepare_units
+
+SNAP = 1.5e-8
+
+
+@dataclass(frozen=True)
+class LayerNeighbours(Neighbours):
+    """Ordered neighbours, with the units' geometry if the frame has any."""
+
+    units: Units | None
+
+
+def prepare_neighbours(
+    frame: pd.DataFrame,
+    weights: Any,
+    notes: Notes,
+    runner: Runner,
+    *,
+    keep: np.ndarray | None = None,
+    snap: float = SNAP,
+    ties: np.ndarray | None = None,
+    spqdep: bool = False,
+) -> LayerNeighbours:
+    """Return the ordered neighbours among the rows in ``keep`` that have a geometry.
+
+    ``ties`` is a number for each row of the frame, such as the value under test. With it, the
+    order of coincident units does not depend on the order of the rows. ``spqdep`` orders by the
+    coordinates as given, rounded as that package does.
+    """
+    snap = 0.0 if isinstance(snap, numbers.Real) and snap == 0 else options.number("snap", snap)
+    built = isinstance(weights, str | numbers.Integral)
+    if isinstance(weights, str):
+        options.choice("weights", weights, ("queen", "rook"))
+    elif built:
+        weights = options.whole_number("weights, the number of nearest neighbours,", weights, 1)
+    try:
+        crs = geometry_of(frame)[1]
+    except InputError:
+        if built:
+            raise
+        rows = np.arange(len(frame)) if keep is None else np.flatnonzero(keep)
+        plain = by_weight(read_weights(weights, frame, rows, notes), rows, frame.index[rows])
+        plain.check_islands(notes)
+        return LayerNeighbours(**vars(plain), units=None)
+
+    units = prepare_units(
+        frame, notes, runner, keep=keep, plane=Plane(crs, crs) if spqdep else None
+    )
+    ordering = Ordering.of(units.coords, None if ties is None else ties[units.rows], spqdep=spqdep)
+    values, remedy = None, ""
+    if isinstance(weights, str):
+        wrap = not spqdep and crs is not None and crs.is_geographic
+        indptr, indices = _touching(units, weights, snap, runner, wrap=wrap)
+        indices = indices[ordering.arrange(indptr, indices, runner)]
+        rule = f"{weights} contiguity"
+        remedy = (
+            "If borders should meet, raise snap= to the width of the gaps; or give every unit "
+            "its nearest neighbours, such as with weights=6."
+        )
+    elif built:
+        indptr, indices = _nearest(ordering, weights, runner)
+        rule = f"{weights:,} nearest"
+    else:
+        matrix = read_weights(weights, frame, units.rows, notes)
+        _check_closeness(matrix, ordering, notes)
+        indptr, rule = matrix.indptr.astype(np.int64), "given weights"
+        order = ordering.arrange(indptr, matrix.indices, runner)
+        indices, values = matrix.indices[order].astype(np.int32), matrix.data[order]
+    if values is None:
+        values = np.broadcast_to(1.0, len(indices))
+    found = LayerNeighbours(
+        indptr, indices, values, units.rows, units.index, ordering.rank, rule, units
+    )
+    found.check_islands(notes, remedy)
+    if ordering.depth.any():
+        stacked = ordering.depth > 0
+        notes.warn(
+            f"Found {counted(stacked.sum(), 'unit')} coincident with another "
+            f"(rows {listing(units.index[stacked])}). They were kept, as neighbours in "
+            f"{'the order of the rows' if spqdep else 'a shuffled order'}. If they are duplicate "
+            "records, drop them: duplicates look like clustering."
+        )
+    return found
+
+
+def _touching(
+    units: Units, rule: str, snap: float, runner: Runner, *, wrap: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    if not units.are_polygons and np.mean(shapely.get_dimensions(units.geometry) == 0) >= 0.5:
+        raise InputError(
+            f"weights={rule!r} finds polygons that touch, and this layer holds points. Pass a "
+            "number of nearest neighbours, such as weights=6."
+        )
+    return contiguity(units.original, rule, snap, runner, wrap=wrap)
+
+
+def _nearest(ordering: Ordering, k: int, runner: Runner) -> tuple[np.ndarray, np.ndarray]:
+    size = len(ordering.rank)
+    if k >= size:
+        raise InputError(
+            f"weights={k:,} asks for {counted(k, 'nearest neighbour')}, and the layer has only "
+            f"{counted(size, 'unit')} to test. Ask for fewer than that."
+        )
+    options.require_memory(
+        size * k * BYTES_PER_LINK, f"{k:,} neighbours for each of {size:,} units", "Ask for fewer."
+    )
+    return np.arange(size + 1) * k, ordering.nearest(k, runner).ravel()
+
+
+def _check_closeness(matrix: sparse.csr_array, ordering: Ordering, notes: Notes) -> None:
+    """Warn of weights that seem to belong to another order of the rows.
+
+    The measure is the share of all units that are closer to a unit than its neighbour is: a half
+    for random pairs, and less than the share of units that are linked for true neighbours.
+    """
+    size, x, y = len(ordering.rank), ordering.x, ordering.y
+    if size < 10 or not matrix.nnz:
+        return
+    rng, mass = np.random.default_rng(0), (matrix.data / matrix.data.max()).cumsum()
+    links = np.searchsorted(mass, rng.random(500) * mass[-1])
+    a, b = np.searchsorted(matrix.indptr, links, "right") - 1, matrix.indices[links]
+    others = (a + rng.integers(1, size, (100, len(a)))) % size
+    given = (x[a] - x[b]) ** 2 + (y[a] - y[b]) ** 2
+    closer = np.mean((x[a] - x[others]) ** 2 + (y[a] - y[others]) ** 2 < given)
+    linked = np.mean(matrix.indptr[a + 1] - matrix.indptr[a]) / size
+    if closer > min(0.08 + 2 * linked, 0.42):
+        notes.warn(
+            "The given neighbours are far apart: little or no closer than random pairs of units. "
+            "If the frame was sorted, filtered or renumbered after the weights were built, build "
+            "them again. If the matrix holds distances, pass their inverse."
+        )

@@ -1,0 +1,93 @@
+"""The usual tests beside the areal ones, each with its false-alarm rate on the same map."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from geoclust.errors import Notes
+from geoclust.inference.pvalues import verdict
+from geoclust.inference.settings import Settings
+from geoclust.inputs.pattern import Pattern
+from geoclust.methods.ann.analysis import run_ann
+from geoclust.methods.ripley_k.analysis import estimator, require_room, run_ripley_k
+from geoclust.methods.ripley_k.result import RipleyKResult
+from geoclust.results.pattern import WINDOW_WORDS
+from geoclust.study.battery import Battery, Outcome
+from geoclust.study.compare.result import CompareResult
+
+if TYPE_CHECKING:
+    pass
+
+_WINDOWS = ("min_rectangle", "bbox", "study_area")
+_FRESH_DRAWS = (999, 4999)  # least and most; the most gives a standard error under 0.01
+
+
+def compare(pattern: Pattern, radii: Any, settings: Settings, notes: Notes) -> CompareResult:
+    """Run every test on a pattern whose fixed window is the study area."""
+    runner, alternative, count = settings.runner, settings.alternative, len(pattern.observed)
+    areal_null = pattern.areal_null()
+    function = estimator(pattern, "areal", radii, "isotropic", notes)
+    require_room(settings.permutations, len(function.radii))
+    curves = None
+    if settings.permutations:
+        curves = function.of_subsets(pattern.coords, count, settings.permutations, runner)
+    nulls = ("standard", "areal")
+    ann = {null: run_ann(pattern, null, settings, notes) for null in nulls}
+    k = {null: run_ripley_k(pattern, null, function, settings, notes, curves) for null in nulls}
+
+    battery = Battery(pattern.coords, count, function.window.area, _WINDOWS, function.radii, curves)
+    fresh = int(np.clip(settings.permutations, *_FRESH_DRAWS))
+    own = battery.measure(pattern.coords, pattern.observed[None])
+    battery.k(own)[:] = k["areal"].k
+    chance = battery.draw(areal_null, fresh, runner.branch(1), "False alarms")
+
+    def outcomes(rows: np.ndarray) -> list[Outcome]:
+        found = [battery.standard_ann(rows, window, alternative) for window in _WINDOWS]
+        found.append(
+            battery.areal_ann(rows, "study_area", ann["areal"].null_distribution, alternative)
+        )
+        for null in nulls:
+            found += battery.ripley_k(rows, null, k[null].null_distribution, alternative)
+        return found
+
+    table = [
+        _row(seen, k[seen.null], settings.alpha, notes)
+        | {"false_alarm_rate": by_chance.rejection_rate(settings.alpha)}
+        for seen, by_chance in zip(outcomes(own), outcomes(chance), strict=True)
+    ]
+    mask = np.zeros(len(pattern.coords), bool)
+    mask[pattern.observed] = True
+    return CompareResult(
+        **pattern.fields(),
+        ann=ann["areal"],
+        ripley_k=k["areal"],
+        standard_ann=ann["standard"],
+        standard_ripley_k=k["standard"],
+        false_alarm_draws=fresh,
+        alternative=alternative,
+        permutations=settings.permutations,
+        alpha=settings.alpha,
+        seed=runner.seed,
+        notes=tuple(notes),
+        _table=pd.DataFrame(table),
+        _units=pattern.coords if pattern.polygons is None else pattern.polygons,
+        _mask=mask,
+    )
+
+
+def _row(seen: Outcome, k: RipleyKResult, alpha: float, notes: Notes) -> dict[str, Any]:
+    statistic, pvalue = float(seen.statistic[0]), float(seen.pvalue[0])
+    if seen.side is None:
+        decision = k.verdict
+        if k.most_extreme_radius is not None:
+            statistic = float(k.k[k.radii == k.most_extreme_radius][0])
+    else:
+        decision = verdict(None if math.isnan(pvalue) else pvalue, seen.side[0], alpha)
+        if math.isnan(statistic):
+            shape = WINDOW_WORDS[seen.window]
+            notes.add(f"The observed units lie on one line, so their {shape} has no area to test.")
+    return seen.key() | {"statistic": statistic, "pvalue": pvalue, "verdict": decision}

@@ -1,0 +1,145 @@
+"""How often each test rejects simulated patterns on one map."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geoclust import options
+from geoclust.errors import InputError, Notes
+from geoclust.execution.runner import Runner
+from geoclust.inference.settings import Settings
+from geoclust.methods.ripley_k.analysis import require_room
+from geoclust.methods.ripley_k.function import KFunction
+from geoclust.methods.ripley_k.radii import choose_radii
+from geoclust.nulls.sources import Measured, RandomPoints
+from geoclust.prepare.pattern import choose_study_area
+from geoclust.simulate.subsets import PATTERNS, Stage
+from geoclust.study.battery import Battery, Outcome
+from geoclust.study.power.result import PowerResult
+
+TESTS = ("ann", "ripley_k")
+_WINDOWS = ("study_area", "bbox")
+_MOST_DATASETS = 100_000
+
+
+def power(
+    layer: pd.DataFrame,
+    settings: Settings,
+    *,
+    tests: Any,
+    patterns: Any,
+    sizes: Any,
+    datasets: Any,
+    region: Any,
+    odds: Any,
+    window: Any,
+    radii: Any,
+) -> PowerResult:
+    """Check the accessor's arguments and run the study."""
+    notes = Notes()
+    tests = [options.choice("test", test, TESTS) for test in _several("tests", tests)]
+    patterns = [options.choice("pattern", one, PATTERNS) for one in _several("patterns", patterns)]
+    datasets = options.whole_number("datasets", datasets, 1, _MOST_DATASETS)
+    stage = Stage.of(layer, patterns, region, odds, notes, settings.runner)
+    counts = list(dict.fromkeys(stage.count(size) for size in _several("sizes", sizes)))
+    study = Study.of(stage, window, radii, datasets, settings, notes)
+    rows = [row for count in counts for row in study.rates(count, tests, patterns)]
+    return PowerResult(
+        n_units=len(stage.order),
+        unit=stage.units.plane.unit,
+        datasets=datasets,
+        permutations=study.settings.permutations,
+        alpha=settings.alpha,
+        seed=settings.runner.seed,
+        notes=tuple(notes),
+        _table=pd.DataFrame(rows),
+    )
+
+
+def _several(name: str, given: Any) -> list[Any]:
+    chosen = list(given) if pd.api.types.is_list_like(given) else [given]
+    if not chosen or not all(map(pd.api.types.is_scalar, chosen)):
+        raise InputError(f"{name} must be one value or a list of them, not {given!r}.")
+    return list(dict.fromkeys(chosen))
+
+
+@dataclass(frozen=True)
+class Study:
+    """One map with its study area and radii."""
+
+    stage: Stage
+    coords: np.ndarray
+    function: KFunction
+    datasets: int
+    settings: Settings
+
+    @classmethod
+    def of(
+        cls, stage: Stage, window: Any, radii: Any, datasets: int, settings: Settings, notes: Notes
+    ) -> Study:
+        """Fix the window and radii, and the size of the nulls that the data sets share.
+
+        A null ten times as large as the number of data sets adds a tenth to the variance of a
+        false-alarm rate, which is a twentieth to its standard error.
+        """
+        coords = stage.units.coords[stage.order]
+        area = choose_study_area(stage.units, window, notes)
+        chosen = choose_radii(radii, coords, area, stage.units.plane.unit, notes)
+        shared = replace(settings, permutations=max(settings.permutations, 10 * datasets - 1))
+        require_room(shared.permutations, len(chosen))
+        shared.check_reach(notes, doubled=True)
+        return cls(stage, coords, KFunction.of(area, chosen, "isotropic"), datasets, shared)
+
+    def random_curves(self, count: int, draws: int, runner: Runner) -> np.ndarray:
+        """Return K for patterns of ``count`` random points in the study area."""
+        source = RandomPoints(self.function.window, count)
+        measure, cost, _ = self.function.one_by_one(count, self.function.random_pairs(count))
+        task = Measured(source, measure)
+        return runner.draws(task, draws, cost=source.cost + cost, label="Random points")
+
+    def rates(
+        self,
+        count: int,
+        tests: Sequence[str],
+        patterns: Sequence[str],
+        standard_k: np.ndarray | None = None,
+    ) -> Iterator[dict[str, Any]]:
+        """Yield the table's rows for one size. ``standard_k`` replaces the standard K null."""
+        draws, runner = self.settings.permutations, self.settings.runner.branch(count)
+        function, curves = self.function, None
+        if "ripley_k" in tests:
+            curves = function.of_subsets(self.coords, count, draws, runner)
+            if standard_k is None:
+                standard_k = self.random_curves(count, draws, runner.branch(1))
+        battery = Battery(
+            self.coords, count, function.window.area, _WINDOWS, function.radii, curves
+        )
+        areal = battery.draw(self.stage.maker("random", count), draws, runner, "Areal null")
+
+        for pattern in patterns:
+            own = runner.branch(2 + PATTERNS.index(pattern))
+            rows = battery.draw(self.stage.maker(pattern, count), self.datasets, own, "Data sets")
+            side = "two-sided" if pattern == "random" else "clustered"
+            outcomes: list[Outcome] = []
+            if "ann" in tests:
+                outcomes += [battery.standard_ann(rows, window, side) for window in _WINDOWS]
+                for window in _WINDOWS:
+                    null = battery.ratios(areal, window)[0]
+                    outcomes.append(battery.areal_ann(rows, window, null, side))
+            if standard_k is not None:
+                outcomes += battery.ripley_k(rows, "standard", standard_k, side)
+                outcomes += battery.ripley_k(rows, "areal", battery.k(areal), side)
+            for outcome in outcomes:
+                rate = outcome.rejection_rate(self.settings.alpha)
+                yield outcome.key() | {
+                    "pattern": pattern,
+                    "n_observed": count,
+                    "rejection_rate": rate,
+                    "standard_error": math.sqrt(rate * (1 - rate) / self.datasets),
+                }
