@@ -5,97 +5,40 @@ from typing import TYPE_CHECKING, Any
 
 from geoclust._version import __version__
 from geoclust.accessor import ClustAccessor
+from geoclust.catalogue import ANALYSES as _ANALYSES
 from geoclust.errors import GeoclustWarning, InputError
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # for editors and type checkers
     from geoclust import datasets, report, simulate
     from geoclust.files import read
-    from geoclust.methods.ann.analysis import ann
-    from geoclust.methods.ann.result import AnnResult
-    from geoclust.methods.hoeffding import (
-        HoeffdingMatrixResult,
-        HoeffdingResult,
-        hoeffding,
-        hoeffding_matrix,
-    )
-    from geoclust.methods.homogeneity import (
-        HomogeneityResult,
-        SplitResult,
-        homogeneity,
-        homogeneity_score,
-    )
-    from geoclust.methods.hopkins import HopkinsResult, hopkins
-    from geoclust.methods.local_runs.result import LocalRunsResult
-    from geoclust.methods.ripley_k.analysis import ripley_k
-    from geoclust.methods.ripley_k.result import RipleyKResult
-    from geoclust.methods.runs.analysis import runs_test
-    from geoclust.methods.runs.join_counts import JoinCountsResult
-    from geoclust.methods.runs.result import RunsResult
-    from geoclust.study.compare.result import CompareResult
-    from geoclust.study.power.result import PowerResult
-
-__all__ = [
-    "AnnResult",
-    "ClustAccessor",
-    "CompareResult",
-    "GeoclustWarning",
-    "HoeffdingMatrixResult",
-    "HoeffdingResult",
-    "HomogeneityResult",
-    "HopkinsResult",
-    "InputError",
-    "JoinCountsResult",
-    "LocalRunsResult",
-    "PowerResult",
-    "RipleyKResult",
-    "RunsResult",
-    "SplitResult",
-    "__version__",
-    "ann",
-    "datasets",
-    "hoeffding",
-    "hoeffding_matrix",
-    "homogeneity",
-    "homogeneity_score",
-    "hopkins",
-    "read",
-    "report",
-    "ripley_k",
-    "runs_test",
-    "simulate",
-]
+    from geoclust.methods.ann import *
+    from geoclust.methods.hoeffding import *
+    from geoclust.methods.homogeneity import *
+    from geoclust.methods.hopkins import *
+    from geoclust.methods.local_runs import *
+    from geoclust.methods.ripley_k import *
+    from geoclust.methods.runs import *
+    from geoclust.study.compare import *
+    from geoclust.study.power import *
 
 # Loaded on first use, because numba and SciPy take longer to import than GeoPandas does.
-_SUBMODULES = ("datasets", "qgis", "report", "simulate")
-_HOMES = {
-    "files": ("read",),
-    "methods.ann.analysis": ("AnnResult", "ann"),
-    "methods.hoeffding": (
-        "HoeffdingMatrixResult",
-        "HoeffdingResult",
-        "hoeffding",
-        "hoeffding_matrix",
-    ),
-    "methods.homogeneity": ("HomogeneityResult", "SplitResult", "homogeneity", "homogeneity_score"),
-    "methods.hopkins": ("HopkinsResult", "hopkins"),
-    "methods.local_runs.analysis": ("LocalRunsResult",),
-    "methods.runs.join_counts": ("JoinCountsResult",),
-    "methods.ripley_k.result": ("RipleyKResult",),
-    "methods.ripley_k.analysis": ("ripley_k",),
-    "methods.runs.analysis": ("RunsResult", "runs_test"),
-    "study.compare.result": ("CompareResult",),
-    "study.power.result": ("PowerResult",),
+_SUBMODULES = ("datasets", "files", "qgis", "report", "simulate")
+_HOMES = {"read": "files"} | {
+    name: entry.home for entry in _ANALYSES.values() for name in entry.exports
 }
+
+if not TYPE_CHECKING:  # which would take a computed list for an empty one
+    _LOADED = ("ClustAccessor", "GeoclustWarning", "InputError", "__version__")
+    __all__ = sorted([*_LOADED, *_HOMES, "datasets", "report", "simulate"])
 
 
 def __getattr__(name: str) -> Any:
     if name in _SUBMODULES:
         return _import_module(f"geoclust.{name}")
-    for home, names in _HOMES.items():
-        if name in names:
-            return getattr(_import_module(f"geoclust.{home}"), name)
+    if name in _HOMES:
+        return getattr(_import_module(f"geoclust.{_HOMES[name]}"), name)
     raise AttributeError(f"module 'geoclust' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return sorted({*__all__, *_SUBMODULES})
+    return sorted({*globals()["__all__"], *_SUBMODULES})

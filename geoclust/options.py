@@ -13,15 +13,25 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from geoclust.catalogue.model import Option
+from geoclust.catalogue.spelling import Remedy, named
 from geoclust.errors import InputError, suggestion
 
 Alternative: TypeAlias = Literal["two-sided", "clustered", "dispersed"]
 Seed: TypeAlias = int | np.random.Generator | None
 Progress: TypeAlias = bool | Callable[[float], object] | None
 
-ALTERNATIVES = ("two-sided", "clustered", "dispersed")
-MAX_PERMUTATIONS = 10_000_000
-MAX_RADII = 10_000
+_SEEDS = Remedy("a whole number of at least 0 or a NumPy Generator", "a whole number of at least 0")
+
+
+def check(declared: Option, value: Any) -> Any:
+    """Return ``value`` if it is within what the catalogue allows the option."""
+    name, least, most = declared.name, declared.least, declared.most
+    if declared.choices:
+        return choice(name, value, declared.choices)
+    if declared.kind == "number":
+        return number(name, value, least, math.inf if most is None else most)
+    return whole_number(name, value, int(least), None if most is None else int(most))
 
 
 def choice(name: str, value: Any, allowed: Collection[str | None]) -> Any:
@@ -36,15 +46,17 @@ def flag(name: str, value: Any) -> bool:
     """Return a true boolean; text such as ``"False"`` would otherwise count as true."""
     if isinstance(value, bool | np.bool_):
         return bool(value)
-    raise InputError(f"{name} must be True or False, not {value!r}.")
+    raise InputError(f"{named(name)} must be True or False, not {value!r}.")
 
 
 def whole_number(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
     """Return ``value`` as an int within the bounds."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+        raise InputError(
+            f"{named(name)} must be a whole number of at least {least}, not {value!r}."
+        )
     if most is not None and int(value) > most:
-        raise InputError(f"{name}={value:,} is above the limit of {most:,}. Ask for fewer.")
+        raise InputError(f"{named(name)} is {value:,}, above the limit of {most:,}. Ask for fewer.")
     return int(value)
 
 
@@ -53,7 +65,7 @@ def number(name: str, value: Any, above: float = 0.0, below: float = math.inf) -
     real = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if not real or not above < float(value) < below:
         bounds = f"above {above:g}" if below == math.inf else f"between {above:g} and {below:g}"
-        raise InputError(f"{name} must be a number {bounds}, not {value!r}.")
+        raise InputError(f"{named(name)} must be a number {bounds}, not {value!r}.")
     return float(value)
 
 
@@ -64,9 +76,7 @@ def seed_number(seed: Any) -> int:
     if isinstance(seed, np.random.Generator):
         return int(seed.integers(2**31))
     if isinstance(seed, bool) or not isinstance(seed, numbers.Integral) or int(seed) < 0:
-        raise InputError(
-            f"seed must be a whole number of at least 0 or a NumPy Generator, not {seed!r}."
-        )
+        raise InputError(f"{named('seed')} must be {_SEEDS()}, not {seed!r}.")
     return int(seed)
 
 

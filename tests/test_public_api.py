@@ -38,7 +38,12 @@ def describe(name, thing):
 
 
 def public_api():
-    return [*describe("geoclust", geoclust), *describe("geoclust.qgis", geoclust.qgis)]
+    taught = {"join": geoclust.files.join, "write_layer": geoclust.files.write_layer}
+    return [
+        *describe("geoclust", geoclust),
+        *describe("geoclust.qgis", geoclust.qgis),
+        *(signature(f"geoclust.files.{name}", function) for name, function in taught.items()),
+    ]
 
 
 def test_public_names_and_signatures_are_the_pinned_ones():

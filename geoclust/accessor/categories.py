@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, Literal
 
 from geoclust import options
-from geoclust._docs import documented
 from geoclust.accessor.base import FrameMethods
+from geoclust.catalogue.docstrings import documented
 from geoclust.errors import Notes
 
 if TYPE_CHECKING:
@@ -37,24 +37,6 @@ class CategoryMethods(FrameMethods):
 
         Lists each unit's category and then its neighbours', nearest first, and counts the runs
         of equal categories. Fewer runs than on shuffled maps mean clustering.
-
-        Parameters
-        ----------
-        weights : {"queen", "rook"}, int, libpysal W or Graph, or matrix, default "queen"
-            Polygons that share a corner or a border, that many nearest units, or your own
-            weights. A matrix is matched to the rows by position, a ``W`` or ``Graph`` by id.
-        column : str, Series or array, optional
-            The categories. By default, the layer's only categorical column.
-        compat : {None, "spqdep"}, default None
-            ``"spqdep"`` gives that R package's mean and variance in place of the exact ones,
-            and orders neighbours by the coordinates as given, even degrees.
-        snap : float, default 1.5e-8
-            The widest gap that ``"queen"`` and ``"rook"`` close, in the layer's own unit.
-        {alternative}
-        {permutations}
-        {alpha}
-        {seed}
-        {runner}
 
         Returns
         -------
@@ -98,19 +80,6 @@ class CategoryMethods(FrameMethods):
 
         Compares each unit's runs with shuffles in which it keeps its own category. The verdicts
         are corrected for testing every unit: ``alpha`` is the false discovery rate.
-
-        Parameters
-        ----------
-        weights, column, snap
-            As in `runs_test`.
-        compat : {None, "spqdep"}, default None
-            ``"spqdep"`` orders neighbours by the coordinates as given, even degrees. With
-            ``permutations=0``, ``pvalue`` is then that R package's.
-        {alternative}
-        {permutations}
-        {alpha}
-        {seed}
-        {runner}
 
         Returns
         -------

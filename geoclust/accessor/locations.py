@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Literal
 
-from geoclust._docs import documented
 from geoclust.accessor.base import FrameMethods
+from geoclust.catalogue.docstrings import documented
 from geoclust.errors import Notes
 from geoclust.options import Alternative, Progress, Seed
 
@@ -45,20 +45,6 @@ class LocationMethods(FrameMethods):
         """Test whether the observed units lie closer to each other than chance would put them.
 
         This is the average nearest neighbour (ANN) test. Polygons count as their centroids.
-
-        Parameters
-        ----------
-        {observed}
-        {areal}
-        {universe}
-        {window}
-        {ann}
-        {risk}
-        {alternative}
-        {permutations}
-        {alpha}
-        {seed}
-        {runner}
 
         Returns
         -------
@@ -110,21 +96,6 @@ class LocationMethods(FrameMethods):
         progress: Progress = True,
     ) -> RipleyKResult:
         """Test whether, and at what distances, observed units have more neighbours than chance.
-
-        Parameters
-        ----------
-        {observed}
-        {areal}
-        {universe}
-        {window}
-        {radii}
-        {correction}
-        {risk}
-        {alternative}
-        {permutations}
-        {alpha}
-        {seed}
-        {runner}
 
         Returns
         -------

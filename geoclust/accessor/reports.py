@@ -5,17 +5,17 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from geoclust import options
-from geoclust._docs import documented
 from geoclust.accessor.base import FrameMethods
 from geoclust.accessor.categories import CategoryMethods
 from geoclust.accessor.studies import StudyMethods
-from geoclust.errors import InputError
+from geoclust.catalogue.docstrings import documented
+from geoclust.catalogue.spelling import option
+from geoclust.errors import InputError, Notes
 
 if TYPE_CHECKING:
     import os
     from pathlib import Path
 
-    import pandas as pd
     from geopandas import GeoDataFrame
 
     from geoclust.report.document import Report
@@ -55,23 +55,6 @@ class ReportMethods(FrameMethods):
         ----------
         path : str or path-like
             The file to write, ending in ``.html``. It appears whole or not at all.
-        {observed}
-        {universe}
-        {study_area}
-        {radii}
-        {risk}
-        column : str, Series or array, optional
-            Categories for a runs test. With neither ``observed`` nor ``universe``, the report
-            holds only that test.
-        weights : {"queen", "rook"}, int, libpysal W or Graph, or matrix, default "queen"
-            The neighbours of the runs test, as in `runs_test`.
-        title : str, optional
-            The heading; by default, the question that the report answers.
-        {alternative}
-        {permutations}
-        {alpha}
-        {seed}
-        {runner}
 
         Returns
         -------
@@ -94,8 +77,8 @@ class ReportMethods(FrameMethods):
                 f"The first argument is the file to write, and {path} does not end in .html. "
                 'Call it as report("report.html", observed).'
             )
-        found = gather(
-            self._frame,
+        found = self._report(
+            title=title,
             observed=observed,
             universe=universe,
             window=window,
@@ -112,20 +95,24 @@ class ReportMethods(FrameMethods):
             executor=executor,
             progress=progress,
         )
-        write_text(found.html(title), target)
+        write_text(found.html(), target)
         return target
 
+    def _report(self, *, column: Any, weights: Any, title: str | None, **arguments: Any) -> Report:
+        """Run the tests of a report; ``arguments`` are all those of ``compare``."""
+        from geoclust.report.document import Report
 
-def gather(frame: pd.DataFrame, *, column: Any, weights: Any, **arguments: Any) -> Report:
-    """Run the tests of a report; ``arguments`` are all those of ``compare``."""
-    from geoclust.report.document import Report
-
-    names = ("observed", "universe", "window", "risk", "strata")
-    own = {name: value for name in names if (value := arguments.pop(name)) is not None}
-    radii = arguments.pop("radii")
-    runs = comparison = None
-    if column is not None:  # first, as it is quick and may find a mistake
-        runs = CategoryMethods(frame).runs_test(weights, column, **arguments)
-    if own or column is None:
-        comparison = StudyMethods(frame).compare(**own, radii=radii, **arguments)
-    return Report(comparison, runs)
+        names = ("observed", "universe", "window", "risk", "strata")
+        own = {name: value for name in names if (value := arguments.pop(name)) is not None}
+        radii, notes = arguments.pop("radii"), Notes()
+        runs = comparison = None
+        if column is not None:  # first, as it is quick and may find a mistake
+            runs = CategoryMethods(self._frame).runs_test(weights, column, **arguments)
+        if column is None or own.keys() & {"observed", "universe"}:
+            comparison = StudyMethods(self._frame).compare(**own, radii=radii, **arguments)
+        elif own:
+            notes.warn(
+                f"The runs test does not use {' or '.join(map(option, own))}. To add the tests "
+                f"that do, name their column with {option('observed')}."
+            )
+        return Report(comparison, runs, title, tuple(notes))

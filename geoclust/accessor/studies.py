@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from geoclust._docs import documented
 from geoclust.accessor.base import FrameMethods
+from geoclust.catalogue.docstrings import documented
 from geoclust.errors import Notes
 from geoclust.options import Alternative, Progress, Seed
 
@@ -42,19 +42,6 @@ class StudyMethods(FrameMethods):
 
         Each test comes with its false-alarm rate on this map: how often it rejects random
         subsets of these units.
-
-        Parameters
-        ----------
-        {observed}
-        {universe}
-        {study_area}
-        {radii}
-        {risk}
-        {alternative}
-        {permutations}
-        {alpha}
-        {seed}
-        {runner}
 
         Returns
         -------
@@ -100,29 +87,6 @@ class StudyMethods(FrameMethods):
         """Measure how often each test raises a false alarm, or finds a cluster, on this map.
 
         Random patterns are tested two-sided, and clustered ones one-sided.
-
-        Parameters
-        ----------
-        tests : sequence of {"ann", "ripley_k"}
-            Each is run under the standard and the areal null.
-        patterns : sequence of {"random", "single_cluster", "multiple_clusters"}
-            As in `geoclust.simulate.subset`.
-        sizes : sequence of float or int, default (0.1, 0.25)
-            The shares of the units to mark, rounded down, or their numbers.
-        datasets : int, default 500
-            The number of simulated data sets for each pattern and size.
-        region : str, mask, polygon, GeoSeries or GeoDataFrame, optional
-            Where the single cluster lies; by default, the middle fifth of the units.
-        odds : float, default 10
-            How many times as likely a unit in ``region`` is to be drawn.
-        {study_area}
-        {radii}
-        permutations : int, default 999
-            The least number of draws in a null. The data sets of one size share a null, which
-            also has at least ten draws for each of them.
-        {alpha}
-        {seed}
-        {runner}
 
         Returns
         -------

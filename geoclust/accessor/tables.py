@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Literal
 
-from geoclust._docs import documented
 from geoclust.accessor.base import FrameMethods
+from geoclust.catalogue.docstrings import documented
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes
 from geoclust.options import Alternative, Progress, Seed
 
@@ -48,37 +49,6 @@ class TableMethods(FrameMethods):
     ) -> HopkinsResult:
         """Test the locations, or some attributes, for structure with the Hopkins statistic.
 
-        Parameters
-        ----------
-        {observed}
-        columns : str or list of str, optional
-            Test these attributes in place of the locations. No geometry is then needed.
-        {areal}
-        {universe}
-        {window}
-        {risk}
-        m : int or float, optional
-            How many rows to sample and probes to place, or their share of the rows. By default
-            a tenth, rounded up.
-        frame : str, (lower, upper) or polygon, optional
-            For ``columns``, as in `geoclust.hopkins`, and ``"bbox"`` by default. For locations,
-            another way to give ``window``.
-        torus : bool, default False
-            Join the opposite sides of a box, which removes edge effects.
-        exponent : float, optional
-            The power of the distances; by default the number of dimensions.
-        k : int, default 1
-            Measure the distance to the k-th nearest neighbour.
-        repeats : int, default 1
-            Average H over this many samples, in the data and in each draw.
-        scale : bool, default False
-            Divide each of the ``columns`` by its standard deviation.
-        {alternative}
-        {permutations}
-        {alpha}
-        {seed}
-        {runner}
-
         Returns
         -------
         HopkinsResult
@@ -100,7 +70,7 @@ class TableMethods(FrameMethods):
             if not hasattr(getattr(self._frame, "geometry", None), "crs"):
                 raise InputError(
                     "The table has no geometry, so there are no locations to test. Name the "
-                    "attributes to test with columns=."
+                    f"attributes to test with {option('columns')}."
                 )
             window = frames.as_window(frame, window)
             pattern = self._pattern(
@@ -112,9 +82,9 @@ class TableMethods(FrameMethods):
 
         if areal or any(given is not None for given in (observed, universe, window, risk, strata)):
             raise InputError(
-                "columns= tests attributes, while observed, areal, universe, window, risk and "
-                "strata are for locations. To test the attributes of some rows, filter them "
-                "first; to bound attributes, use frame=."
+                f"{option('columns')} tests attributes, while observed, areal, universe, window, "
+                "risk and strata are for locations. To test the attributes of some rows, filter "
+                f"them first; to bound attributes, use {option('frame')}."
             )
         table = NumericTable.of(select_columns(self._frame, columns, notes))
         frame = "bbox" if frame is None else frame
@@ -135,20 +105,6 @@ class TableMethods(FrameMethods):
         progress: Progress = True,
     ) -> HoeffdingMatrixResult:
         """Test columns for a relation of any shape, to each other or to their neighbours' values.
-
-        Parameters
-        ----------
-        columns : str or list of str, optional
-            By default every column of numbers.
-        weights : str, int, W, Graph or matrix, optional
-            Test each column against its spatial lag, the weighted mean of its neighbours:
-            ``"queen"``, ``"rook"``, a number of nearest neighbours, or weights of your own.
-        missing : {"pairwise", "listwise"}, default "pairwise"
-            Use the rows complete in each test, or only those complete in every column.
-        {permutations}
-        {alpha}
-        {seed}
-        {runner}
 
         Returns
         -------
@@ -177,6 +133,7 @@ class TableMethods(FrameMethods):
         )
         return analysis.hoeffding_of_lags(table, neighbours, missing, settings, notes)
 
+    @documented
     def homogeneity(
         self,
         columns: Any,
@@ -189,27 +146,6 @@ class TableMethods(FrameMethods):
         progress: Progress = True,
     ) -> HomogeneityResult:
         """Find how many groups, or connected regions, the units form by their attributes.
-
-        Parameters
-        ----------
-        columns : str or list of str
-            Columns of numbers, for up to 40,000 units. Units with a missing value are left out,
-            with a warning.
-        linkage : str or ndarray, default "average"
-            ``"average"``, ``"ward"``, ``"complete"``, ``"single"``, ``"weighted"``,
-            ``"centroid"``, ``"median"``, or a SciPy linkage matrix of the same rows.
-        metric : str, default "euclidean"
-            The name of a metric of `scipy.spatial.distance.pdist`, or ``"precomputed"`` if the
-            columns are a square matrix of distances.
-        scale : bool, default False
-            Give each column mean 0 and standard deviation 1.
-        weights : str, int, W, Graph or matrix, optional
-            Merge only neighbours, so that the groups are regions: ``"queen"``, ``"rook"``, a
-            number of nearest neighbours, or weights of your own.
-        n_jobs : int, optional
-            The number of threads; all cores by default.
-        progress : bool or callable, default True
-            Show a bar on long work, or pass the share done to a callable.
 
         Returns
         -------

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Sequence
 
 import click
 
+from geoclust.catalogue.model import SHELL, Analysis
+from geoclust.catalogue.spelling import speaking
 from geoclust.cli import console, flags
-from geoclust.cli.wording import reword
 from geoclust.errors import InputError
 
-_SECTIONS = ("Observed units", "Test", "Output", "Reading", "Reading other files", "Running")
 _NEEDS = {
     "equals": "observed",
     "above": "observed",
@@ -28,19 +27,22 @@ _NEEDS = {
 class Command(click.Command):
     """A command that runs one analysis on FILE."""
 
-    def __init__(
-        self, name: str, help: str, examples: Sequence[str], options: Sequence[flags.Flag]
-    ) -> None:
-        parameters = [click.Argument(["file"]), *options, *flags.COMMON]
-        super().__init__(name, help=help, params=parameters, no_args_is_help=True)
-        self._examples = examples
+    def __init__(self, entry: Analysis) -> None:
+        super().__init__(
+            entry.command,
+            help="\n\n".join([entry.question, *entry.about]),
+            short_help=entry.question,
+            params=[click.Argument(["file"]), *flags.flags_of(entry)],
+            no_args_is_help=True,
+        )
+        self._entry = entry
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         """List the examples, then the flags under their headings."""
         with formatter.section("Examples"):
-            for example in self._examples:
+            for example in self._entry.examples:
                 formatter.write(f"  geoclust {self.name} {example}\n")
-        for section in _SECTIONS:
+        for section in flags.SECTIONS:
             records = [
                 record
                 for flag in self.get_params(ctx)
@@ -56,12 +58,13 @@ class Command(click.Command):
         """Run the analysis, and end with one of the documented statuses."""
         given = {flag.name: ctx.params[flag.name] for flag in self.params if flag.name}
         try:
-            _check_together(ctx)
+            _check_together(ctx, self._entry)
             from geoclust.cli import job
 
-            status = job.run(str(self.name), given)
+            with speaking(name=SHELL, method=self._entry.method):
+                status = job.run(self._entry, given)
         except InputError as error:
-            console.tell(f"Error: {reword(str(error), given)}")
+            console.tell(f"Error: {error}")
             status = console.BAD_INPUT
         except MemoryError:
             console.tell("Error: The machine ran out of memory. Ask for fewer draws or radii.")
@@ -75,7 +78,7 @@ class Command(click.Command):
         ctx.exit(status)
 
 
-def _check_together(ctx: click.Context) -> None:
+def _check_together(ctx: click.Context, entry: Analysis) -> None:
     source = click.core.ParameterSource.COMMANDLINE
     typed = {name for name in ctx.params if ctx.get_parameter_source(name) is source}
     for name, needed in _NEEDS.items():
@@ -83,5 +86,6 @@ def _check_together(ctx: click.Context) -> None:
             raise InputError(f"--{name.replace('_', '-')} needs --{needed}.")
     if "equals" in typed and typed & {"above", "below"}:
         raise InputError("Give --equals, or --above and --below, but not both kinds.")
-    if ctx.command.name in ("runs", "local-runs") and {"observed", "column"} <= typed:
-        raise InputError("Give the categories as --column or as --observed, not both.")
+    for option in entry.options:
+        if option.kind == "marks" and len({"observed", option.key} & typed) > 1:
+            raise InputError(f"Give the values as --{option.key} or as --observed, not both.")

@@ -7,7 +7,7 @@ import re
 import sys
 import unicodedata
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 BAD_INPUT = 2
@@ -56,14 +56,14 @@ def tell(line: str) -> None:
 
 
 @contextlib.contextmanager
-def warnings_told(reword: Callable[[str], str], prefix: str = "") -> Iterator[list[str]]:
+def warnings_told(prefix: str = "") -> Iterator[list[str]]:
     """Print each warning once, as a plain line, and collect them."""
     from geoclust.errors import GeoclustWarning
 
     heard: list[str] = []
 
     def hear(message: Any, *_: Any) -> None:
-        text = reword(str(message))
+        text = str(message)
         if re.match(r"Glyph \d+ .*missing from", text):
             text = "The plot's font lacks some characters of the labels, which show as boxes."
         if text not in heard:

@@ -1,19 +1,39 @@
-"""The flags that several commands share. Their names are the library's argument names."""
+"""Makes a command's flags from its entry in the catalogue."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import click
 
-from geoclust.errors import suggestion
+from geoclust.catalogue import shared
+from geoclust.catalogue.model import SHELL, Analysis, Option
+from geoclust.catalogue.reading import READING
+from geoclust.catalogue.spelling import speaking, spell
+from geoclust.cli.parsing import ADDRESS, TYPES, Word
 
-READ_OPTIONS = (
-    *("layer", "x", "y", "wkt", "crs"),
-    *("encoding", "delimiter", "decimal", "header_row", "missing"),
-)
+READ_OPTIONS = tuple(option.name for option in READING)
+FILE_KINDS = {"layer": "FILE", "window": "NAME|FILE", "region": "COLUMN|FILE"}
+SECTIONS = ("Observed units", "Test", "Output", "Reading", "Reading other files", "Running")
+
+_METAVARS = {
+    **FILE_KINDS,
+    **dict.fromkeys(("column", "numbers", "marks"), "COLUMN"),
+    "columns": "A,B,...",
+    "name": "NAME",
+}
+_HINTS = {
+    "columns": " Repeatable.",
+    "texts": " Repeatable.",
+    "radii": " Write a count as 5, distances as 1000,2000, and one distance as 1000.0.",
+    "frame": " Write bounds as 0:1 or 0,0:14,100.",
+}
+_PLACES = {
+    **dict.fromkeys(("observed", "universe"), "Observed units"),
+    **dict.fromkeys(("n_jobs", "progress"), "Running"),
+    "arcgis": "Output",
+}
 
 
 class Flag(click.Option):
@@ -23,76 +43,6 @@ class Flag(click.Option):
         shown = settings.get("default") is not None and not isinstance(settings["default"], bool)
         super().__init__(names.split(", "), help=help, show_default=shown, **settings)
         self.section = section
-
-
-class Parsed(click.ParamType):
-    """A value that ``parse`` reads, or rejects with a ValueError."""
-
-    def __init__(self, name: str, parse: Callable[[str], Any], expected: str) -> None:
-        self.name, self._parse, self._expected = name, parse, expected
-
-    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
-        """Return the name shown in the help."""
-        return self.name
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        """Read text; a default is already a value."""
-        if not isinstance(value, str):
-            return value
-        try:
-            return self._parse(value.strip())
-        except ValueError:
-            self.fail(f"{value!r} is not {self._expected}.", param, ctx)
-
-
-class Word(click.Choice):
-    """One of some words, in any case and with hyphens or underscores."""
-
-    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
-        """Return the words as the library spells them."""
-        return "|".join(self.choices)
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        """Return the library's spelling."""
-        for word in self.choices:
-            if word.replace("_", "-") == str(value).strip().lower().replace("_", "-"):
-                return word
-        known = f"Choose from {', '.join(self.choices)}."
-        return self.fail(f"{value!r}.{suggestion(value, self.choices)} {known}", param, ctx)
-
-
-def finite(text: str) -> float:
-    """Read a number that is neither NaN nor infinite."""
-    if not math.isfinite(number := float(text)):
-        raise ValueError
-    return number
-
-
-def count_or_share(text: str) -> int | float:
-    """Read ``30`` as a count and ``0.1`` as a share."""
-    return int(text) if text.isdigit() else finite(text)
-
-
-def listed(parse: Callable[[str], Any]) -> Callable[[str], list[Any]]:
-    """Make a reader of values with commas between them."""
-    return lambda text: [parse(item.strip()) for item in text.removesuffix(",").split(",")]
-
-
-def _radii(text: str) -> int | list[float]:
-    items = text.split(",")
-    if any(len(item) == 3 and item[0] == "0" and item.isdigit() for item in items[1:]):
-        raise ValueError  # 10,000 would be the two radii 10 and 0
-    return int(text) if text.isdigit() else listed(finite)(text)
-
-
-def _weights(text: str) -> str | int:
-    return text.lower() if text.lower() in ("queen", "rook") else int(text)
-
-
-def _address(text: str) -> str:
-    if not text:  # Dask would take that as the wish for a new local cluster
-        raise ValueError
-    return text
 
 
 def _read_options(ctx: click.Context, param: click.Parameter, pairs: Sequence[str]) -> dict:
@@ -110,7 +60,7 @@ def _read_options(ctx: click.Context, param: click.Parameter, pairs: Sequence[st
     return options
 
 
-def read_option(role: str, example: str = "layer=NAME") -> Flag:
+def _read_option(role: str, example: str = "layer=NAME") -> Flag:
     """How to read a file other than FILE."""
     return Flag(
         f"--{role}-option",
@@ -122,124 +72,83 @@ def read_option(role: str, example: str = "layer=NAME") -> Flag:
     )
 
 
-NUMBER = Parsed("NUMBER", finite, "a number such as 0.25, with a decimal point")
-COUNT = Parsed("N", int, "a whole number")
+def flags_of(entry: Analysis) -> list[Flag]:
+    """Return every flag of a command."""
+    with speaking(name=SHELL, method=entry.method):
+        own = [flag for option in entry.offered(SHELL) for flag in _flags(option)]
+        reading = [flag for option in READING for flag in _flags(option, "Reading")]
+    return [*own, *_outputs(entry), *reading, *_COMMON]
 
 
-def _column(names: str, help: str, section: str = "Test", **settings: Any) -> Flag:
-    return Flag(names, help, section, metavar="COLUMN", **settings)
-
-
-def radii(default: int) -> Flag:
-    """The distances of Ripley's K."""
-    expected = "a count such as 5, or distances such as 1000,2000 with no thousands separators"
-    return Flag(
-        "--radii",
-        "How many radii (5), or the distances themselves (1000,2000; 1000.0 for one).",
-        type=Parsed("N|R,R,...", _radii, expected),
-        default=default,
-    )
-
-
-def weights(help: str, default: str | None = None) -> Flag:
-    """The rule for neighbours."""
-    kind = Parsed("queen|rook|K", _weights, "queen, rook or a number of nearest neighbours")
-    return Flag("--weights", help, type=kind, default=default)
-
-
-def columns(help: str, required: bool = False) -> Flag:
-    """The attributes of a table statistic."""
-    return Flag(
-        "--columns", f"{help} Repeatable.", metavar="A,B,...", multiple=True, required=required
-    )
-
-
-def plot(what: str, kinds: Sequence[str] = ()) -> list[Flag]:
-    """The picture of a result; the first of ``kinds`` is the default."""
-    flags = [Flag("--plot", f"Draw {what} in a .png, .svg or .pdf file.", "Output", metavar="FILE")]
-    if kinds:
-        flags.append(
-            Flag("--plot-kind", "Which plot.", "Output", type=Word(kinds), default=kinds[0])
+def _flags(option: Option, section: str = "") -> Iterator[Flag]:
+    name, kind, default = f"--{option.key.replace('_', '-')}", option.kind, option.default
+    help, words = spell(option.help) + _HINTS.get(kind, ""), [one for one in option.choices if one]
+    settings: dict[str, Any] = {"type": TYPES.get(kind), "metavar": _METAVARS.get(kind)}
+    if kind == "flag":
+        name, settings = f"{name}/--no-{name[2:]}" if default else name, {"is_flag": True}
+        default = bool(default)
+    elif kind == "tristate":
+        name = f"{name}/--standard,  /--no-{name[2:]}"
+    elif kind == "word":
+        settings["type"] = Word(words)
+    elif kind in ("columns", "texts"):
+        settings["multiple"] = True
+    elif kind in ("window", "name", "words") and words:
+        help += f" Names: {', '.join(words)}" + (
+            "; or a file of polygons." * (kind == "window") or "."
         )
-    return flags
+    if isinstance(default, tuple):
+        default = ",".join(map(str, default))
+    if default is not None or kind == "tristate":
+        settings["default"] = default
+    section = section or _PLACES.get(option.name, "Test")
+    yield Flag(name, help, section, required=option.required, **settings)
+    if kind in FILE_KINDS:
+        yield _read_option(option.name)
+    elif kind == "marks":
+        if option.name != "observed":
+            yield from _flags(shared.OBSERVED.but(help=f"A yes/no column, in place of {name}."))
+        else:
+            yield from _CONDITIONS
 
 
-def output(layer: str = "") -> list[Flag]:
-    """Where a result goes; ``layer`` says what each unit gets, if anything."""
-    tables = f".gpkg, .shp, .csv, .xlsx and so on for the rows of FILE with {layer}"
-    return [
-        Flag(
-            "--output, -o",
-            "Also write a file, by its suffix: .json, .txt or .html for the result; "
-            f"{tables if layer else '.csv, .xlsx, .parquet or .gpkg for its table'}.",
-            "Output",
-            metavar="FILE",
-        ),
-        Flag(
-            "--output-layer",
-            "The layer or sheet to write. A GeoPackage keeps its other layers.",
-            "Output",
-            metavar="NAME",
-        ),
-    ]
+def _outputs(entry: Analysis) -> Iterator[Flag]:
+    if entry.document:
+        yield Flag("--output, -o", "The .html file.", "Output", metavar="FILE", required=True)
+    else:
+        tables = ".csv, .xlsx, .parquet or .gpkg for its table"
+        if entry.units:
+            tables = ".gpkg, .shp, .csv, .xlsx and so on for the rows of FILE with their results"
+        help = f"Also write a file, by its suffix: .json, .txt or .html for the result; {tables}."
+        yield Flag("--output, -o", help, "Output", metavar="FILE")
+        help = "The layer or sheet to write. A GeoPackage keeps its other layers."
+        yield Flag("--output-layer", help, "Output", metavar="NAME")
+    yield Flag(
+        "--plot", f"Draw {entry.plot} in a .png, .svg or .pdf file.", "Output", metavar="FILE"
+    )
+    if kinds := entry.plot_kinds:
+        yield Flag("--plot-kind", "Which plot.", "Output", type=Word(kinds), default=kinds[0])
 
 
-_OBSERVED = "Observed units"
-OBSERVED = [
-    _column("--observed", "A yes/no column, or any column with a condition below.", _OBSERVED),
+_CONDITIONS = (
     Flag(
         "--equals",
-        "Rows with this value, whatever its case or spaces. Repeat for any of several.",
-        _OBSERVED,
+        "Mark the rows whose --observed has this value, whatever its case or spaces. Repeat it "
+        "for any of several.",
+        SECTIONS[0],
         metavar="VALUE",
         multiple=True,
     ),
-    Flag("--above", "Rows strictly above this number.", _OBSERVED, type=NUMBER),
-    Flag("--below", "Rows strictly below it; with --above, between.", _OBSERVED, type=NUMBER),
-]
-UNIVERSE = [
-    Flag("--universe", "All units, if FILE holds only the observed.", _OBSERVED, metavar="FILE"),
-    read_option("universe"),
-    _column("--risk", "Draw units in proportion to this, such as population. Never for rates."),
-    _column("--strata", "Keep the observed count within each value of this column."),
-]
-AREAL = [
+    Flag("--above", "Mark the rows strictly above this number.", SECTIONS[0], type=TYPES["number"]),
     Flag(
-        "--areal/--standard,  /--no-areal",
-        "Compare with random sets of the units, or with random points. By default areal "
-        "whenever a subset of known units is given.",
-        default=None,
-    )
-]
-WINDOW = [
-    Flag(
-        "--window",
-        "study_area (the default for polygons), bbox (for points; as in QGIS), min_rectangle "
-        "(as in ArcGIS), convex_hull, or a file of polygons.",
-        metavar="NAME|FILE",
+        "--below",
+        "Mark those strictly below; with --above, between.",
+        SECTIONS[0],
+        type=TYPES["number"],
     ),
-    read_option("window"),
-]
-STUDY_AREA = [
-    Flag("--window", "Polygons that replace the study area.", metavar="NAME|FILE"),
-    read_option("window"),
-]
-ALTERNATIVE = Flag(
-    "--alternative",
-    "Which departure from chance to look for.",
-    type=Word(("two-sided", "clustered", "dispersed")),
-    default="two-sided",
 )
-K = Flag("--k", "Measure to the k-th nearest neighbour.", type=COUNT, default=1)
-SCALE = Flag("--scale", "Standardise each column first.", is_flag=True)
-ARCGIS = Flag("--arcgis", "Give the table ArcGIS's field names.", "Output", is_flag=True)
-DRAWS = [
-    Flag("--permutations", "The number of random draws.", type=COUNT, default=999),
-    Flag("--alpha", "The significance level.", type=NUMBER, default=0.05),
-    Flag("--seed", "Repeats a run. By default one is drawn, and reported.", type=COUNT),
-]
-COMMON = [
-    _column("--by", "Run each group of rows as a map of its own."),
+_COMMON = (
+    Flag("--by", "Run each group of rows as a map of its own.", metavar="COLUMN"),
     Flag(
         "--format",
         "What goes to stdout.",
@@ -247,31 +156,13 @@ COMMON = [
         type=Word(("text", "json", "csv")),
         default="text",
     ),
-    Flag("--n-jobs", "The number of threads; all cores by default.", "Running", type=COUNT),
     Flag(
         "--scheduler",
         "Run the draws on this Dask scheduler. Needs geoclust[dask].",
         "Running",
-        type=Parsed("ADDRESS", _address, "an address such as tcp://HOST:PORT"),
-    ),
-    Flag("--progress/--no-progress", "Show a bar on long work.", "Running", default=True),
-    Flag("--layer", "The layer, sheet, or file in a zip.", "Reading", metavar="NAME"),
-    _column("--x", "A table's column of x or longitude.", "Reading"),
-    _column("--y", "A table's column of y or latitude.", "Reading"),
-    _column("--wkt", "A table's column of well-known text.", "Reading"),
-    Flag("--crs", "The CRS the coordinates are in, such as EPSG:4326.", "Reading", metavar="CRS"),
-    Flag("--encoding", "The text encoding, such as cp1252.", "Reading", metavar="NAME"),
-    Flag("--delimiter", "The character between cells, or tab or space.", "Reading", metavar="C"),
-    Flag("--decimal", "The decimal mark.", "Reading", metavar=".|,"),
-    Flag("--header-row", "The row of column names, from 1; 0 for none.", "Reading", type=COUNT),
-    Flag(
-        "--missing",
-        "A value that means no value, in place of NA and the like. Repeatable.",
-        "Reading",
-        metavar="VALUE",
-        multiple=True,
+        type=ADDRESS,
     ),
     Flag("--join", "Attach this table's columns to FILE.", "Reading", metavar="TABLE"),
     Flag("--on", "The key of --join: one column, or LEFT=RIGHT.", "Reading", metavar="KEY"),
-    read_option("join", "layer=Sheet2"),
-]
+    _read_option("join", "layer=Sheet2"),
+)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geoclust.cli.analyses import Analysis
+from geoclust.cli.finding import Finding
 from geoclust.errors import InputError, Notes, counted, listing, warn
 from geoclust.files.names import folded
 from geoclust.inputs import values
@@ -23,7 +23,7 @@ class Group:
     value: Any = None
     title: str = ""
     universe: pd.DataFrame | None = None
-    analysis: Analysis | None = None
+    finding: Finding | None = None
     error: str | None = None
     warnings: list[str] = field(default_factory=list)
 

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import contextlib
 import os
-import re
-import warnings
 from collections.abc import Iterator
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from geoclust import files
+from geoclust.catalogue.model import Analysis
+from geoclust.catalogue.spelling import speaking
 from geoclust.cli import conditions
 from geoclust.cli.flags import READ_OPTIONS
 from geoclust.errors import InputError, Notes, suggestion, warn
 from geoclust.files.coordinates import parse_crs
-from geoclust.prepare.columns import attribute_names, caseless, column
+from geoclust.inputs import values
+from geoclust.prepare.columns import attribute_names, caseless, column, per_row
 from geoclust.windows.given import WINDOW_NAMES
 
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".gz", ".xlsx", ".xlsm")
@@ -53,7 +55,7 @@ def load(flags: dict[str, Any], *, geometry: bool | None) -> pd.DataFrame:
     return files.join(frame, attributes, flags["on"])
 
 
-def arguments(flags: dict[str, Any], frame: pd.DataFrame) -> dict[str, Any]:
+def arguments(entry: Analysis, flags: dict[str, Any], frame: pd.DataFrame) -> dict[str, Any]:
     """Return the arguments that are more than the text of their flag."""
     found: dict[str, Any] = {}
     if flags.get("universe") is not None:
@@ -85,7 +87,18 @@ def arguments(flags: dict[str, Any], frame: pd.DataFrame) -> dict[str, Any]:
             flags["below"],
             own_gaps=bool(flags["missing"]),
         )
+    for option in entry.options:
+        if option.kind == "marks" and option.key != "observed" and flags["observed"] is not None:
+            found[option.key] = _in_words(per_row(frame, (flags | found)["observed"], "", Notes()))
     return found
+
+
+def _in_words(series: pd.Series) -> pd.Series:
+    """Spell every kind of yes and of no in one way, so that they make two categories."""
+    if not values.is_yes_no(series):
+        return series
+    yes, known = values.yes_no(series)
+    return pd.Series(np.where(yes, "yes", "no"), series.index, name=series.name).where(known)
 
 
 def _looks_like_file(text: str) -> bool:
@@ -106,18 +119,8 @@ def _read_layer(role: str, flags: dict[str, Any]) -> gpd.GeoDataFrame:
 
 def _read_other(role: str, flags: dict[str, Any], defaults: dict[str, Any]) -> pd.DataFrame:
     """Read a file other than FILE, whose messages must name its own flag."""
-
-    def redirected(message: object) -> str:
-        return re.sub(r"\b\w+= \(--([\w-]+)\)", rf"--{role}-option \1=...", str(message))
-
-    try:
-        with warnings.catch_warnings(record=True) as heard:
-            table = files.read(flags[role], **defaults | flags[f"{role}_option"])
-    except InputError as error:
-        raise InputError(redirected(error)) from error
-    for warning in heard:
-        warn(redirected(warning.message))
-    return table
+    with speaking(role=role):
+        return files.read(flags[role], **defaults | flags[f"{role}_option"])
 
 
 @contextlib.contextmanager

@@ -2,30 +2,30 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from geoclust import options
+from geoclust.catalogue.model import PYTHON, Analysis
 from geoclust.cli import console, inputs
-from geoclust.cli.analyses import ANALYSES, Analysis
+from geoclust.cli.finding import Finding
 from geoclust.cli.groups import Group, split
 from geoclust.cli.outputs import Outputs
 from geoclust.cli.views import Findings
-from geoclust.cli.wording import reword
 from geoclust.errors import InputError, Notes
 from geoclust.prepare.columns import column
 
 
-def run(command: str, flags: dict[str, Any]) -> int:
+def run(entry: Analysis, flags: dict[str, Any]) -> int:
     """Do the work and return the exit status. Files come first, so a closed pipe loses none."""
-    kind = ANALYSES[command]
-    seed = options.seed_number(flags["seed"]) if kind.draws(flags) else None
-    outputs = Outputs(command, flags, inputs.paths(flags), kind.per_unit)
-    with console.warnings_told(partial(reword, flags=flags)) as warnings:
-        frame = inputs.load(flags, geometry=kind.geometry(flags))
-        given = flags | inputs.arguments(flags, frame)
+    asked = any(flags[option.key] for option in entry.follow_ups)
+    draws = asked or any(option.name == "seed" for option in entry.offered(PYTHON))
+    seed = options.seed_number(flags["seed"]) if draws else None
+    outputs = Outputs(entry, flags, inputs.paths(flags))
+    with console.warnings_told() as warnings:
+        frame = inputs.load(flags, geometry=_geometry(entry, flags))
+        given = flags | inputs.arguments(entry, flags, frame)
         given |= {"seed": seed, "rows_wanted": outputs.wants_rows}
         groups = [Group(slice(None), universe=given.get("universe"))]
         if flags["by"] is not None:
@@ -34,10 +34,10 @@ def run(command: str, flags: dict[str, Any]) -> int:
         outputs.prepare(frame, groups)
         with inputs.executor(flags["scheduler"]) as given["executor"]:
             if flags["by"] is None:
-                groups[0].analysis = kind(frame, given)
+                groups[0].finding = Finding(entry, frame, given)
             else:
-                _run_groups(kind, frame, given, groups)
-        findings = Findings(command, flags, seed, frame, given["by"], groups, warnings)
+                _run_groups(entry, frame, given, groups)
+        findings = Findings(entry, flags, seed, frame, given["by"], groups, warnings)
         outputs.write(findings)
         printed = getattr(findings, flags["format"])()
     if flags["format"] == "csv":
@@ -47,19 +47,27 @@ def run(command: str, flags: dict[str, Any]) -> int:
     return console.SOME_GROUPS_FAILED if any(group.error for group in groups) else 0
 
 
+def _geometry(entry: Analysis, flags: dict[str, Any]) -> bool | None:
+    """Say whether geometry is needed (True), welcome (None) or of no use (False)."""
+    if entry.geometry == "needed":
+        return not flags.get(entry.plain_with)
+    if flags.get("weights") is not None or flags.get("plot_kind") == "map":
+        return True
+    return None if entry.geometry == "welcome" or (entry.units and flags["output"]) else False
+
+
 def _run_groups(
-    kind: type[Analysis], frame: pd.DataFrame, given: dict[str, Any], groups: list[Group]
+    entry: Analysis, frame: pd.DataFrame, given: dict[str, Any], groups: list[Group]
 ) -> None:
-    words = partial(reword, flags=given)
     for group in groups:
         if group.error:
             continue
-        with console.warnings_told(words, f"{group.title}: ") as group.warnings:
+        with console.warnings_told(f"{group.title}: ") as group.warnings:
             try:
                 own = given | {"universe": group.universe}
-                group.analysis = kind(frame.iloc[group.rows], own, group.title)
+                group.finding = Finding(entry, frame.iloc[group.rows], own, group.title)
             except InputError as error:
-                group.error = words(str(error))
+                group.error = str(error)
             except Exception as error:  # not even a fault of ours may lose the other groups
                 group.error = f"Unexpected {type(error).__name__}: {error}"
     failed = [group for group in groups if group.error]

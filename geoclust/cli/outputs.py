@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from geoclust import files
+from geoclust.catalogue.model import Analysis
 from geoclust.cli import console
 from geoclust.cli.groups import Group
 from geoclust.cli.views import Findings
@@ -24,18 +25,18 @@ _TABLES = (".csv", ".tsv", ".xlsx", ".parquet", ".gpkg", ".sqlite", ".gdb")
 class Outputs:
     """The files that a command writes."""
 
-    def __init__(self, command: str, flags: dict[str, Any], inputs: list[str], per_unit: bool):
+    def __init__(self, entry: Analysis, flags: dict[str, Any], inputs: list[str]) -> None:
         self._output, self._plot, self._inputs = flags["output"], flags["plot"], inputs
         self._layer = flags.get("output_layer")
         self._suffix = _suffix(self._output)
         self._tags: dict[str, str] = {}
-        self.wants_rows = per_unit and self._output is not None and self._suffix not in _DOCUMENTS
+        self.wants_rows = bool(entry.units and self._output and self._suffix not in _DOCUMENTS)
         for path in (self._output, self._plot):
             if path is not None:
                 files.check_output(path, inputs)
         if self._plot is not None:
             _require(self._plot, _PLOTS)
-        if command == "report":
+        if entry.document:
             _require(self._output, _PAGES)
         elif self.wants_rows:
             files.output_format(self._output)
@@ -67,19 +68,19 @@ class Outputs:
                 table = findings.rows() if self.wants_rows else findings.table()
                 files.write_layer(table, self._output, layer=self._layer, inputs=inputs)
             console.tell(f"Wrote {self._output}")
-        for group, analysis in findings.finished():
+        for group, finding in findings.finished():
             if self._suffix in _PAGES:
                 path = self._own(self._output, group)
                 # Whoever is sent the page never sees stderr, where doubts about the files went.
-                notes = dict.fromkeys([*findings.warnings, *analysis.notes()])
-                files.write_text(analysis.html(list(notes)), path, inputs=inputs)
+                notes = dict.fromkeys([*findings.warnings, *finding.notes()])
+                files.write_text(finding.html(list(notes)), path, inputs=inputs)
                 console.tell(f"Wrote {path}")
             if self._plot is not None:
                 from geoclust.report.figures import save
 
                 path = self._own(self._plot, group)
                 with files.atomic_write(path, inputs=inputs) as temporary:
-                    save(analysis.draw, temporary, _suffix(path)[1:], group.title)
+                    save(finding.draw, temporary, _suffix(path)[1:], group.title)
                 console.tell(f"Wrote {path}")
 
     def _own(self, path: str, group: Group) -> str:

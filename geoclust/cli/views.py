@@ -10,7 +10,8 @@ from typing import Any
 import pandas as pd
 
 from geoclust._version import __version__
-from geoclust.cli.analyses import Analysis
+from geoclust.catalogue.model import Analysis
+from geoclust.cli.finding import Finding
 from geoclust.cli.groups import Group
 from geoclust.errors import warn
 from geoclust.files import csv_text
@@ -25,7 +26,7 @@ SCHEMA_VERSION = 1
 class Findings:
     """Everything that a command found; ``by`` is the name of the grouping column."""
 
-    command: str
+    entry: Analysis
     flags: dict[str, Any]
     seed: int | None
     frame: pd.DataFrame
@@ -33,9 +34,9 @@ class Findings:
     groups: list[Group]
     warnings: list[str]
 
-    def finished(self) -> list[tuple[Group, Analysis]]:
+    def finished(self) -> list[tuple[Group, Finding]]:
         """Return the groups that did not fail."""
-        return [(group, group.analysis) for group in self.groups if group.analysis is not None]
+        return [(group, group.finding) for group in self.groups if group.finding is not None]
 
     def text(self) -> str:
         """Return the results in words, each group under its heading."""
@@ -43,7 +44,7 @@ class Findings:
         for group in self.groups:
             if group.title:
                 parts.append(f"{group.title}\n{'=' * len(group.title)}")
-            parts.append(group.analysis.text() if group.analysis else f"Failed: {group.error}")
+            parts.append(group.finding.text() if group.finding else f"Failed: {group.error}")
         return "\n\n".join(parts) + "\n"
 
     def json(self) -> str:
@@ -51,7 +52,7 @@ class Findings:
         document = {
             "schema_version": SCHEMA_VERSION,
             "geoclust_version": __version__,
-            "command": self.command,
+            "command": self.entry.command,
             "arguments": plain(self.flags),
             "seed": self.seed,
             "warnings": self.warnings,
@@ -67,23 +68,23 @@ class Findings:
                     "n_rows": size,
                     "error": group.error,
                     "warnings": group.warnings,
-                    "result": group.analysis and group.analysis.to_dict(),
+                    "result": group.finding and group.finding.to_dict(),
                 }
                 for group, size in zip(self.groups, sizes, strict=True)
             ]
         return json.dumps(document, allow_nan=False) + "\n"
 
     def csv(self) -> str:
-        """Return the table as CSV; that of the local test comes with the input's attributes."""
-        table = self.rows() if self.command == "local-runs" else self.table()
+        """Return the table as CSV; one with a row for each unit has the input's attributes."""
+        table = self.rows() if self.entry.units and not self.entry.table else self.table()
         return csv_text(pd.DataFrame(table.select_dtypes(exclude="geometry")), index=False)
 
     def asides(self) -> list[str]:
         """Return the notes and the seed, for which a table has no room."""
         lines = [
             f"Note: {group.title}{': ' if group.title else ''}{note}"
-            for group, analysis in self.finished()
-            for note in analysis.notes()
+            for group, finding in self.finished()
+            for note in finding.notes()
             if note not in [*self.warnings, *group.warnings]
         ]
         if self.seed is not None and self.flags["seed"] is None:
@@ -92,7 +93,7 @@ class Findings:
 
     def table(self) -> pd.DataFrame:
         """Return the results' tables, one under another, with the group in front."""
-        tables = [analysis.table() for _, analysis in self.finished()]
+        tables = [finding.table() for _, finding in self.finished()]
         table = _stacked(tables).reset_index(drop=True)
         if self.by is not None:
             groups = zip(self.finished(), tables, strict=True)
@@ -102,7 +103,7 @@ class Findings:
 
     def rows(self) -> pd.DataFrame:
         """Return every row of the input with its results, which are missing if it has none."""
-        found = _stacked([analysis.units() for _, analysis in self.finished()])
+        found = _stacked([finding.result._unit_table() for _, finding in self.finished()])
         found = found.astype(dict.fromkeys(found.select_dtypes("integer"), "Int64"))
         found = found.reindex(self.frame.index)
         rows = self.frame.copy()

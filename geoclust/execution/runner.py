@@ -61,6 +61,15 @@ class Runner:
             progress = options.flag("progress", progress)
         return cls(options.seed_number(seed), options.thread_count(n_jobs), executor, progress)
 
+    def again(self) -> Runner:
+        """Return this runner for later work: on local threads, if its executor has been closed."""
+        if self.executor is not None:
+            try:
+                self.executor.submit(int)
+            except Exception:  # each kind of executor has an error of its own for this
+                return replace(self, executor=None)
+        return self
+
     def branch(self, *keys: int) -> Runner:
         """Return a runner whose random numbers are independent of this one's."""
         return replace(self, stream=(*self.stream, *keys))

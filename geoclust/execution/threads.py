@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextvars
 import queue
 import threading
 from collections.abc import Callable, Generator, Sequence
@@ -48,7 +49,8 @@ def on_threads(task: Callable[[Any], Any], items: Sequence[Any], threads: int) -
 
     try:
         for _ in range(min(threads, len(items))):
-            threading.Thread(target=work, name="geoclust", daemon=True).start()
+            run = contextvars.copy_context().run  # so that a job's errors speak to the same door
+            threading.Thread(target=run, args=(work,), name="geoclust", daemon=True).start()
         left = len(items)
         while left:
             try:

@@ -12,8 +12,9 @@ import shapely
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, listing, warn
-from geoclust.files.names import find, folded, option, quoted, unused
+from geoclust.files.names import find, folded, quoted, unused
 
 _DEGREES = "(decimal|gps|intpt)?({})(dd|deg|degrees|wgs84)?"
 _LONGITUDE = _DEGREES.format("lon|long|lng|longitude|longitud")

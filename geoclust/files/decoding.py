@@ -5,8 +5,9 @@ from __future__ import annotations
 import codecs
 import re
 
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, warn
-from geoclust.files.names import option, quoted
+from geoclust.files.names import quoted
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 _MARKS = {

@@ -8,8 +8,8 @@ import re
 from collections import Counter
 from itertools import islice
 
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError
-from geoclust.files.names import option
 from geoclust.files.table import Row
 from geoclust.files.values import is_number
 

@@ -11,8 +11,9 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, counted, warn
-from geoclust.files.names import PathLike, find, folded, option, quoted, unused
+from geoclust.files.names import PathLike, find, folded, quoted, unused
 from geoclust.files.reading import read
 
 

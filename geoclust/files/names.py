@@ -9,14 +9,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, listing, suggestion
 
 PathLike = str | os.PathLike[str]
-
-
-def option(name: str) -> str:
-    """Name an option for both Python and the command line."""
-    return f"{name}= (--{name.replace('_', '-')})"
 
 
 def local_path(path: PathLike) -> Path:

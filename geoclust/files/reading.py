@@ -12,13 +12,14 @@ import geopandas as gpd
 import pandas as pd
 from pyproj import CRS
 
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, suggestion, warn
 from geoclust.files import archives, shapefile, vector
 from geoclust.files.coordinates import parse_crs, with_geometry
 from geoclust.files.decoding import check_encoding, decode
 from geoclust.files.delimited import split
 from geoclust.files.gdal import reported
-from geoclust.files.names import PathLike, local_path, option
+from geoclust.files.names import PathLike, local_path
 from geoclust.files.table import to_frame
 from geoclust.files.values import without_markers
 from geoclust.files.workbook import sheet_rows

@@ -12,8 +12,9 @@ from typing import Any
 
 import pandas as pd
 
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, listing, warn
-from geoclust.files.names import option, quoted
+from geoclust.files.names import quoted
 
 _SPACES = " '’\u00a0\u202f\u2009"
 

@@ -10,10 +10,11 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError
 from geoclust.files import shapefile
 from geoclust.files.gdal import plain_path, reported
-from geoclust.files.names import choose, option
+from geoclust.files.names import choose
 
 SUFFIXES = {
     *(".gpkg", ".shp", ".dbf", ".fgb", ".gdb", ".sqlite", ".tab", ".mif"),

@@ -7,8 +7,9 @@ import re
 import warnings
 from typing import Any
 
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, counted, listing, warn
-from geoclust.files.names import choose, option
+from geoclust.files.names import choose
 from geoclust.files.table import Row
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from geoclust import options
+from geoclust.catalogue import shared
 from geoclust.errors import Notes, counted
 from geoclust.execution.runner import DrawTask, Runner
 from geoclust.inference.pvalues import Tails, simulated_tails, verdict
@@ -36,9 +37,9 @@ class Settings:
     ) -> Settings:
         """Check the user's arguments, given in the order that every signature lists them."""
         return cls(
-            options.choice("alternative", alternative, options.ALTERNATIVES),
-            options.whole_number("permutations", permutations, 0, options.MAX_PERMUTATIONS),
-            options.number("alpha", alpha, 0, 1),
+            options.check(shared.ALTERNATIVE, alternative),
+            options.check(shared.PERMUTATIONS, permutations),
+            options.check(shared.ALPHA, alpha),
             Runner.of(seed, n_jobs, executor, progress),
         )
 
@@ -77,12 +78,8 @@ class Settings:
 
     def check_reach(self, notes: Notes, *, doubled: bool) -> None:
         """Say so when the draws are too few for any p-value to reach ``alpha``."""
-        tails = 2 if doubled else 1
-        if tails / (self.permutations + 1) > self.alpha:
-            notes.add(
-                f"Too few draws: with {counted(self.permutations, 'permutation')} no p-value can "
-                f"reach alpha = {self.alpha:g}. Use at least {math.ceil(tails / self.alpha) - 1:,}."
-            )
+        if problem := out_of_reach(self.permutations, self.alpha, doubled=doubled):
+            notes.add(problem)
 
     def fields(
         self,
@@ -104,3 +101,14 @@ class Settings:
             "seed": self.runner.seed,
             "notes": tuple(notes),
         }
+
+
+def out_of_reach(permutations: int, alpha: float, *, doubled: bool) -> str:
+    """Return the caveat of a test whose draws are too few to reach ``alpha``, or nothing."""
+    tails = 2 if doubled else 1
+    if not permutations or tails / (permutations + 1) <= alpha:
+        return ""
+    return (
+        f"Too few draws: with {counted(permutations, 'permutation')} no p-value can reach "
+        f"alpha = {alpha:g}. Use at least {math.ceil(tails / alpha) - 1:,}."
+    )

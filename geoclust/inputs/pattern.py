@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from geoclust import options
+from geoclust.catalogue import remedies
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.inputs import values
 from geoclust.kernels.boxes import hilbert_order
@@ -127,21 +129,27 @@ class Pattern:
             if not self.is_subset:
                 raise InputError(
                     "The areal null draws from all units, so it must know which of them are "
-                    "observed. Pass a yes/no mask as observed=."
+                    f"observed. {remedies.MARK()}."
                 )
             return "areal"
         if self.risk is not None or self.strata is not None:
             raise InputError(
-                "risk= and strata= shape the areal null, and random points have neither. "
-                "Pass observed= or universe=, and leave areal=False out."
+                f"{option('risk')} and {option('strata')} shape the areal null, and random points "
+                f"have neither. Pass {option('observed')} or {option('universe')}, and leave "
+                f"{option('areal', False)} out."
             )
         if self.fixed_window is None and len(self.observed) < _FEW:
             notes.add(
                 f"A window drawn round {len(self.observed)} points says little about where they "
-                "could have been, so the p-value is rough. Pass the real boundary as window=."
+                "could have been, so the p-value is rough. Pass the real boundary as "
+                f"{option('window')}."
             )
         if self.are_polygons:
-            remedy = "Pass areal=True" if self.is_subset else "Pass observed= or universe="
+            remedy = (
+                f"Pass {option('areal', True)}"
+                if self.is_subset
+                else f"Pass {option('observed')} or {option('universe')}"
+            )
             notes.warn(
                 "The standard null throws points at random, which polygon centroids never "
                 f"resemble, so it often calls chance significant. {remedy} for the areal test."

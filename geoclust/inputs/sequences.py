@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geoclust.catalogue import remedies
 from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.inputs import values
 from geoclust.inputs.neighbours import Neighbours, owners
 from geoclust.nulls.labels import UnlikePairs
-
-COMPAT = (None, "spqdep")
 
 
 @dataclass(frozen=True)
@@ -35,8 +34,8 @@ class Labels:
         if len(names) > max(20, size / 2) and series.dtype.kind in "iufmM":
             raise InputError(
                 f"{subject} has {len(names):,} different values in {size:,} rows, so it looks "
-                "continuous, not like categories. Cut it into classes first, such as with "
-                "pd.qcut(values, 4). If they are codes, use .astype('category')."
+                "continuous, not like categories. Cut it into classes first, "
+                f"{remedies.CLASSES()}. If they are codes, {remedies.AS_CATEGORIES()}."
             )
         if size > len(names) > max(20, size / 2):
             notes.warn(
@@ -64,8 +63,8 @@ class Labels:
         if counts.max() == 1:
             raise InputError(
                 f"{self.subject} has a different value in every row ({listing(names, 3)}), so no "
-                "two neighbours can be alike. Group the values into categories, such as with "
-                "pd.qcut(values, 4) for numbers."
+                "two neighbours can be alike. Group the values into categories, "
+                f"{remedies.CLASSES()}."
             )
         renumbered = np.full(len(self.names) + 1, -1, np.int32)
         renumbered[order] = np.arange(len(order))

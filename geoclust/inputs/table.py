@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geoclust.catalogue import remedies
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.inputs import values as column_values
 from geoclust.kernels.sorting import sort_with_order
@@ -45,8 +47,8 @@ class NumericTable:
         if endless.any():
             raise InputError(
                 f"Found infinite or impossibly large values in {_named(frame.columns, endless)} "
-                f"(rows {listing(frame.index[endless.any(axis=1)])}). They come from a division by "
-                "zero or stand for no data: replace them with NaN, or drop those rows."
+                f"(rows {listing(frame.index[endless.any(axis=1)])}). They come from a division "
+                f"by zero or stand for no data: {remedies.AS_MISSING()}, or drop those rows."
             )
         return cls(values, frame.index, frame.columns)
 
@@ -96,8 +98,8 @@ class NumericTable:
             names = self.columns.tolist()
             notes.warn(
                 f"The spread of column {names[wide]!r} is {spreads[wide] / spreads[narrow]:,.0f} "
-                f"times that of {names[narrow]!r}, so it dominates the distances. Pass scale=True "
-                "unless the columns share one unit."
+                f"times that of {names[narrow]!r}, so it dominates the distances. Pass "
+                f"{option('scale', True)} unless the columns share one unit."
             )
 
 
@@ -124,7 +126,7 @@ def as_numbers(column: pd.Series) -> np.ndarray:
     example = f" ({listing(map(repr, odd[:3]))})" if odd else ""
     raise InputError(
         f"Column {column.name!r} is not numeric: it holds {kind}{example}. Leave it out, or if it "
-        "stands for numbers, convert it first, such as with pd.to_numeric."
+        f"stands for numbers, {remedies.AS_NUMBERS()}."
     )
 
 

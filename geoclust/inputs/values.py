@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geoclust.catalogue import remedies
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted, listing
 
 _YES = frozenset({"1", "1.0", "yes", "y", "true", "t"})
@@ -83,19 +85,31 @@ def is_yes_no(series: pd.Series) -> bool:
         return False
 
 
+def mask_advice(series: pd.Series, relation: str, value: Any, argument: str = "observed") -> str:
+    """Show how to mark the rows whose value is equal to (``==``) or above (``>``) this one."""
+    value = int(value) if isinstance(value, float) and value.is_integer() else value
+    return remedies.MASK(
+        argument=argument,
+        source="values" if series.name is None else f"gdf[{series.name!r}]",
+        relation=relation,
+        value=value,
+        condition=option("above" if relation == ">" else "equals", value),
+        expression=f'"{series.name}" {relation[0]} {value!r}',
+    )
+
+
 def yes_no(series: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     """Return which rows say yes, and which say anything at all."""
     codes, distinct = _distinct(series, "observed")
     answers = [_answer(value) for value in distinct]
     if None in answers:
-        source = "values" if series.name is None else f"gdf[{series.name!r}]"
-        example = f"== {distinct[answers.index(1) if 1 in answers else 0]!r}"
+        relation, value = "==", distinct[answers.index(1) if 1 in answers else 0]
         if pd.api.types.is_numeric_dtype(series) and len(distinct) > 10:
-            example = f"> {series.median():g}"
+            relation, value = ">", float(f"{series.median():g}")
         raise InputError(
             f"{subject(series, 'observed')} is not yes/no: it has "
             f"{counted(len(distinct), 'value')} ({listing(distinct)}). "
-            f"Pass a mask, such as observed={source} {example}."
+            f"{mask_advice(series, relation, value)}."
         )
     state = np.array([*answers, -1])[codes]
     return state == 1, state >= 0
@@ -108,7 +122,7 @@ def categories(series: pd.Series, argument: str, notes: Notes) -> tuple[np.ndarr
     if not declared and any(isinstance(v, float) and not v.is_integer() for v in distinct):
         raise InputError(
             f"{subject(series, argument)} is continuous ({listing(distinct, 3)}), not categories. "
-            "Cut it into classes first, such as with pd.qcut(values, 4)."
+            f"Cut it into classes first, {remedies.CLASSES()}."
         )
     kept = [i for i, v in enumerate(distinct) if not (isinstance(v, str) and not v.strip())]
     if declared:
@@ -128,7 +142,7 @@ def categories(series: pd.Series, argument: str, notes: Notes) -> tuple[np.ndarr
     if alike:
         notes.warn(
             f"{subject(series, argument)} has categories that differ only by case or spaces, and "
-            f"they were kept apart: {listing(alike)}. To merge them, use .str.strip().str.lower()."
+            f"they were kept apart: {listing(alike)}. To merge them, {remedies.TIDY()}."
         )
     return renumbered[codes], labels
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError
 from geoclust.kernels.subsets import draw_uniform, draw_weighted
 
@@ -31,8 +32,8 @@ class SubsetNull:
         if len(observed) == n_units:
             raise InputError(
                 f"All {n_units:,} units are observed, so every random subset is the same one. "
-                "Pass the layer of all units with a yes/no column, or as universe=, or test "
-                "against random points with areal=False."
+                f"Pass the layer of all units with a yes/no column, or as {option('universe')}, "
+                f"or test against random points with {option('areal', False)}."
             )
         codes = np.zeros(n_units, np.int64) if strata is None else strata
         sizes = np.bincount(codes)

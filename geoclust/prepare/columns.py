@@ -7,9 +7,15 @@ from typing import Any
 
 import pandas as pd
 
+from geoclust.catalogue.spelling import Remedy, option
 from geoclust.errors import InputError, Notes, listing, suggestion
 from geoclust.inputs import values
 
+_NAME_ONE = Remedy(
+    "Pass the values to test as {flag}",
+    "Name a column with {flag}; --observed can also take --equals, --above or --below",
+    "Choose a field, an expression or the selection",
+)
 _DEFAULT_NAMES = ("observed", "observations")
 
 
@@ -60,10 +66,10 @@ def only_column(
         return candidates[0]
     if candidates:
         raise InputError(
-            f"The layer has several {kind} columns: {listing(map(repr, candidates), 15)}. "
-            f"Name one, such as {argument}={candidates[0]!r}."
+            f"The layer has several {kind} columns: {listing(map(repr, candidates), 15)}. Name "
+            f"one, such as {option(argument, candidates[0])}."
         )
     raise InputError(
         f"The layer has no {kind} column among {listing(map(repr, names), 15) or 'its columns'}. "
-        f"Pass the values to test as {argument}=."
+        f"{_NAME_ONE(flag=option(argument))}."
     )

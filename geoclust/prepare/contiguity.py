@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from geoclust import options
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError
 from geoclust.execution.runner import Runner, spans
 from geoclust.inputs.weights import BYTES_PER_LINK
@@ -33,9 +34,9 @@ def contiguity(
     typical = float(np.median((bounds[:, 2:] - bounds[:, :2]).max(axis=1)))
     if snap > typical:
         raise InputError(
-            f"snap={snap:g} is wider than a typical unit ({typical:.3g} in the layer's own unit). "
-            "It is meant for gaps between borders; for neighbours at a distance, pass a whole "
-            "number of nearest neighbours or a libpysal DistanceBand as weights."
+            f"{option('snap', snap)} is wider than a typical unit ({typical:.3g} in the layer's "
+            "own unit). It is meant for gaps between borders; for neighbours at a distance, pass "
+            f"a number of nearest neighbours, such as {option('weights', 6)}."
         )
     scale = 1 / max(4 * snap, 1e-5 * typical, 1e-14 * max(xy.max(), -xy.min()), 1e-300)
     heads = np.full(1 << len(xy).bit_length(), -1, np.int32)

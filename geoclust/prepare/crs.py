@@ -14,6 +14,7 @@ from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import LambertAzimuthalEqualAreaConversion
 from pyproj.exceptions import ProjError
 
+from geoclust.catalogue import remedies
 from geoclust.errors import InputError, Notes
 from geoclust.inputs.pattern import PLAIN_UNIT
 from geoclust.windows.window import is_valid
@@ -28,7 +29,6 @@ _WORLD_METHODS = (
     "Equidistant Cylindrical",
 )
 _UNIT_WORDS = {"metre": "metres", "foot": "feet", "US survey foot": "US survey feet"}
-_RELABEL = "Give the layer its true CRS with gdf.set_crs(crs, allow_override=True)."
 
 
 @dataclass(frozen=True)
@@ -55,12 +55,15 @@ class Plane:
         if self.crs is None:
             raise InputError(
                 f"One layer has the CRS {crs.name!r} and the other has none, so they cannot be "
-                "aligned. Give it its CRS with set_crs(crs)."
+                f"aligned. Give it its CRS with {remedies.SET_CRS()}."
             )
         transform = _transformer(crs, self.crs).transform
         moved = shapely.transform(geometries, transform, interleaved=False)
         if np.isinf(shapely.bounds(moved)).any():
-            raise InputError(f"Some coordinates are impossible in the CRS {crs.name!r}. {_RELABEL}")
+            raise InputError(
+                f"Some coordinates are impossible in the CRS {crs.name!r}. Give the layer its "
+                f"true CRS with {remedies.SET_CRS()}."
+            )
         return moved
 
 
@@ -75,7 +78,7 @@ def choose_plane(crs: CRS | None, bounds: np.ndarray, notes: Notes) -> Plane:
                 f"The CRS {crs.name!r} is longitude/latitude, but x runs from {left:,.6g} to "
                 f"{right:,.6g} and y from {bottom:,.6g} to {top:,.6g}. "
                 + ("If x and y are swapped, swap them back. " if swapped else "")
-                + _RELABEL
+                + f"Give the layer its true CRS with {remedies.SET_CRS()}."
             )
     else:
         _check_for_degrees(crs, extent, notes)
@@ -106,7 +109,7 @@ def _check_for_degrees(crs: CRS | None, extent: np.ndarray, notes: Notes) -> Non
         notes.warn(
             f"The layer has {label}, but its coordinates look like longitude and latitude. They "
             "were taken as planar. If they are degrees, distances are wrong: use "
-            "gdf.set_crs(4326, allow_override=True)."
+            f"{remedies.SET_DEGREES()}."
         )
     elif crs is None:
         notes.add("The layer has no CRS; its coordinates were taken as planar.")
@@ -124,8 +127,8 @@ def _check_scale(crs: CRS | None, extent: np.ndarray, notes: Notes) -> None:
         if not 0.95 < factors.tissot_semiminor <= factors.tissot_semimajor + 1e-6 < 1.05:
             notes.warn(
                 f"Where this layer lies, the CRS {crs.name!r} distorts distances by over 5%. If "
-                "that is its true CRS, pass gdf.to_crs(4326), and geoclust will project it "
-                f"better. If not: {_RELABEL[0].lower()}{_RELABEL[1:]}"
+                f"that is its true CRS, {remedies.TO_DEGREES()}, and geoclust will project it "
+                f"better. If not, give the layer its true CRS with {remedies.SET_CRS()}."
             )
 
 
@@ -147,7 +150,8 @@ def _transformer(source: CRS, target: CRS) -> Transformer:
         return Transformer.from_crs(source, target, always_xy=True)
     except ProjError:
         raise InputError(
-            f"There is no way to convert the CRS {source.name!r} to {target.name!r}. {_RELABEL}"
+            f"There is no way to convert the CRS {source.name!r} to {target.name!r}. Give the "
+            f"layer its true CRS with {remedies.SET_CRS()}."
         ) from None
 
 
@@ -159,7 +163,10 @@ def _equal_area(crs: CRS, bounds: np.ndarray, notes: Notes) -> Plane:
     corners = bounds.reshape(-1, 2)
     lon, lat = np.radians(_transformer(crs, datum).transform(corners[:, 0], corners[:, 1]))
     if not (np.isfinite(lon).all() and np.isfinite(lat).all()):
-        raise InputError(f"Some coordinates are impossible in the CRS {crs.name!r}. {_RELABEL}")
+        raise InputError(
+            f"Some coordinates are impossible in the CRS {crs.name!r}. Give the layer its true "
+            f"CRS with {remedies.SET_CRS()}."
+        )
     directions = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     x, y, z = centre = directions.mean(axis=1)
     # Rounded, so that the order of the rows cannot move it.

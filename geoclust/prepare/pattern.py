@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from geoclust import options
+from geoclust.catalogue import remedies
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes
 from geoclust.execution.runner import Runner
 from geoclust.inputs import values
@@ -138,8 +140,9 @@ def choose_window(units: Centroids, window: Any, notes: Notes) -> tuple[str, Win
         return window, None
     if not units.are_polygons:
         raise InputError(
-            "window='study_area' dissolves polygons, and this layer holds points or lines. Pass "
-            "the boundary as window=polygon, or use window='convex_hull'."
+            f"{option('window', 'study_area')} dissolves polygons, and this layer holds points or "
+            f"lines. Pass the boundary as {remedies.OWN_WINDOW()}, or use "
+            f"{option('window', 'convex_hull')}."
         )
     fixed = units.dissolved(notes)
     given.note_centroids_outside(len(fixed.outside(units.coords)), notes)

@@ -7,10 +7,11 @@ from typing import Any
 import pandas as pd
 
 from geoclust import options
+from geoclust.catalogue.analyses.runs import COMPAT
 from geoclust.errors import InputError, Notes
 from geoclust.execution.runner import Runner
 from geoclust.inputs.neighbours import Neighbours
-from geoclust.inputs.sequences import COMPAT, Labels, Sequences
+from geoclust.inputs.sequences import Labels, Sequences
 from geoclust.prepare.columns import only_column, per_row
 from geoclust.prepare.weights import prepare_neighbours
 
@@ -26,7 +27,7 @@ def prepare_sequences(
     snap: float,
 ) -> Sequences:
     """Check the accessor's arguments and return the sequences they describe."""
-    options.choice("compat", compat, COMPAT)
+    options.check(COMPAT, compat)
     if isinstance(weights, str):
         if weights not in ("queen", "rook") and weights in frame.columns:
             raise InputError(

@@ -11,12 +11,13 @@ import pandas as pd
 import shapely
 
 from geoclust import options
+from geoclust.catalogue.analyses.hoeffding import MISSING
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, listing
 from geoclust.execution.runner import Runner
 from geoclust.inputs import values
 from geoclust.inputs.neighbours import Neighbours
 from geoclust.inputs.table import NumericTable, holds_numbers
-from geoclust.methods.hoeffding.analysis import MISSING
 from geoclust.methods.homogeneity.distances import Rows, require_size
 from geoclust.methods.homogeneity.result import HomogeneityResult
 from geoclust.prepare.columns import attribute_names, column
@@ -41,7 +42,9 @@ def select_columns(frame: pd.DataFrame, columns: Any, notes: Notes) -> pd.DataFr
     if not all(map(pd.api.types.is_hashable, names)):
         raise InputError("columns must be a list of column names, such as ['income', 'age'].")
     if not names:
-        raise InputError("There are no columns of numbers to use. Name them with columns=.")
+        raise InputError(
+            f"There are no columns of numbers to use. Name them with {option('columns')}."
+        )
     found = [column(frame, name, notes) for name in names]
     labels = pd.Index([series.name for series in found], tupleize_cols=False)
     if not labels.is_unique:
@@ -62,7 +65,7 @@ def table_with_neighbours(
     """Return the rows of ``data`` that have a place and a value, and their neighbours."""
     table = NumericTable.of(data)
     gaps = np.isnan(table.values)
-    listwise = options.choice("missing", missing, MISSING) == "listwise"
+    listwise = options.check(MISSING, missing) == "listwise"
     lost = gaps.any(axis=1) if listwise else gaps.all(axis=1)
     values.warn_left_out(lost, frame.index, "a missing value", notes)
     ties = np.nan_to_num(table.values[:, 0])

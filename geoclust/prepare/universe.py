@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, listing
 from geoclust.prepare.units import Centroids
 
@@ -37,8 +38,9 @@ def match_units(subset: Centroids, universe: Centroids) -> np.ndarray:
             taken[near[np.lexsort((near, other_label, misfit))[0]]] = found[row] = True
     if not found.all():
         raise InputError(
-            f"{(~found).sum():,} of the {len(found):,} observed rows match no unit of the universe "
-            f"by geometry, or repeat one (rows {listing(subset.index[~found])}). Take both from "
-            "the same layer, or pass the layer of all units with a yes/no column as observed=."
+            f"{(~found).sum():,} of the {len(found):,} observed rows match no unit of the "
+            f"universe by geometry, or repeat one (rows {listing(subset.index[~found])}). Take "
+            "both from the same layer, or pass the layer of all units with a yes/no column as "
+            f"{option('observed')}."
         )
     return taken

@@ -12,6 +12,7 @@ import shapely
 from scipy import sparse
 
 from geoclust import options
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.execution.runner import Runner
 from geoclust.inputs.neighbours import Neighbours, by_weight
@@ -75,8 +76,8 @@ def prepare_neighbours(
         indices = indices[ordering.arrange(indptr, indices, runner)]
         rule = f"{weights} contiguity"
         remedy = (
-            "If borders should meet, raise snap= to the width of the gaps; or give every unit "
-            "its nearest neighbours, such as with weights=6."
+            f"If borders should meet, raise {option('snap')} to the width of the gaps; or give "
+            f"every unit its nearest neighbours, such as with {option('weights', 6)}."
         )
     elif built:
         indptr, indices = _nearest(ordering, weights, runner)
@@ -109,8 +110,8 @@ def _touching(
 ) -> tuple[np.ndarray, np.ndarray]:
     if not units.are_polygons and np.mean(shapely.get_dimensions(units.geometry) == 0) >= 0.5:
         raise InputError(
-            f"weights={rule!r} finds polygons that touch, and this layer holds points. Pass a "
-            "number of nearest neighbours, such as weights=6."
+            f"{option('weights', rule)} finds polygons that touch, and this layer holds points. "
+            f"Pass a number of nearest neighbours, such as {option('weights', 6)}."
         )
     return contiguity(units.original, rule, snap, runner, wrap=wrap)
 
@@ -119,8 +120,8 @@ def _nearest(ordering: Ordering, k: int, runner: Runner) -> tuple[np.ndarray, np
     size = len(ordering.rank)
     if k >= size:
         raise InputError(
-            f"weights={k:,} asks for {counted(k, 'nearest neighbour')}, and the layer has only "
-            f"{counted(size, 'unit')} to test. Ask for fewer than that."
+            f"{option('weights', k)} asks for {counted(k, 'nearest neighbour')}, and the layer "
+            f"has only {counted(size, 'unit')} to test. Ask for fewer than that."
         )
     options.require_memory(
         size * k * BYTES_PER_LINK, f"{k:,} neighbours for each of {size:,} units", "Ask for fewer."

@@ -26,6 +26,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
 from qgis.PyQt.QtGui import QColor
 
+from geoclust.catalogue import ANALYSES
 from geoclust.errors import InputError, counted, listing, warn
 from geoclust.qgis import compat
 from geoclust.qgis.reading import free_name
@@ -39,21 +40,21 @@ def layer_of_result(result: Any, name: str | None, groups: int | None) -> QgsVec
     """Return a memory layer of a result's units, coloured by their answer."""
     import geopandas as gpd
 
-    from geoclust.methods.homogeneity import HomogeneityResult
-    from geoclust.methods.local_runs.result import LocalRunsResult
-
-    if isinstance(result, HomogeneityResult):
-        table, title = result.to_layer(groups), "Homogeneity groups"
-    elif groups is not None:
+    entry = next(
+        (one for one in ANALYSES.values() if type(result).__name__ in one.exports[:1]), None
+    )
+    if groups is not None and not hasattr(result, "to_layer"):
         raise InputError("groups= is for the result of homogeneity. Leave it out.")
-    elif isinstance(result, LocalRunsResult):
-        table, title = result.to_frame(), "Local runs test"
-    elif isinstance(result, pd.DataFrame):
+    if isinstance(result, pd.DataFrame):
         table, title = result, "geoclust"
+    elif entry and entry.units:
+        table = result.to_layer(groups) if hasattr(result, "to_layer") else result.to_frame()
+        title = entry.units.label
     else:
+        mapped = " or ".join(one.method for one in ANALYSES.values() if one.units)
         raise InputError(
             f"to_layer maps an answer for each unit, and {type(result).__name__} has none. Pass "
-            "the result of local_runs_test or homogeneity, or a GeoDataFrame."
+            f"the result of {mapped}, or a GeoDataFrame."
         )
     if not isinstance(table, gpd.GeoDataFrame) or table.active_geometry_name is None:
         raise InputError("A layer needs geometry. Run the analysis on a GeoDataFrame's .clust.")

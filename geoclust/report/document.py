@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from geoclust.inference.settings import out_of_reach
 from geoclust.methods.ann.plot import RATIO_LABEL
 from geoclust.methods.ripley_k.plot import plot_k
 from geoclust.plots import style
@@ -44,14 +45,36 @@ class Report:
 
     comparison: CompareResult | None
     runs: RunsResult | None
+    title: str | None
+    own_notes: Sequence[str] = ()
 
     def results(self) -> list[CompareResult | RunsResult]:
         """Return the results that there are."""
         return [result for result in (self.comparison, self.runs) if result is not None]
 
-    def html(
-        self, title: str | None = None, source: str = "", notes: Sequence[str] | None = None
-    ) -> str:
+    @property
+    def notes(self) -> list[str]:
+        """The notes of every result."""
+        return [*self.own_notes, *(note for result in self.results() for note in result.notes)]
+
+    def __str__(self) -> str:
+        return "\n\n".join(map(str, self.results()))
+
+    def plot(self) -> Axes:
+        """Draw the first result."""
+        return self.results()[0].plot()
+
+    def _viewed(self) -> Report:
+        return self
+
+    def _flat_table(self) -> Any:
+        return self.results()[0].to_frame()
+
+    def _document(self) -> dict[str, Any]:
+        found = {"compare": self.comparison, "runs": self.runs}
+        return {key: result and result.to_dict() for key, result in found.items()}
+
+    def html(self, source: str = "", notes: Sequence[str] | None = None) -> str:
         """Return the page. ``source`` names the data, and ``notes`` replace the results' own."""
         paragraphs, question = [], ""
         if self.comparison is not None:
@@ -60,14 +83,12 @@ class Report:
         if self.runs is not None:
             paragraphs.append(methods.of_runs(self.runs))
             question = question or f"Do neighbours tend to share {self.runs._sequences.subject()}?"
-        if notes is None:
-            notes = [note for result in self.results() for note in result.notes]
         values = {
-            "title": title or question,
+            "title": self.title or question,
             "source": source,
             "comparison": self.comparison and _comparison(self.comparison),
             "runs": self.runs and _runs(self.runs),
-            "notes": list(dict.fromkeys(notes)),
+            "notes": list(dict.fromkeys(self.notes if notes is None else notes)),
             "methods": paragraphs,
             "references": methods.references(paragraphs),
         }
@@ -76,7 +97,6 @@ class Report:
 
 def _comparison(result: CompareResult) -> dict[str, Any]:
     summary = result._summary()
-    lead, _, sentence = summary.answer.partition(". ")
     verdicts = {result.ann.verdict, result.ripley_k.verdict}
     verdict = verdicts.pop() if len(verdicts) == 1 else "mixed"
     rows = [
@@ -93,8 +113,8 @@ def _comparison(result: CompareResult) -> dict[str, Any]:
         if np.isnan(row.radius)
     ]
     return {
-        "lead": lead.rstrip("."),
-        "sentence": sentence,
+        "lead": summary.headline.rstrip("."),
+        "sentence": summary.answer,
         "verdict": verdict,
         "meaning": _TWO_TESTS if verdict == "mixed" else _meaning(result, verdict),
         "subject": result._subject(),
@@ -107,17 +127,18 @@ def _comparison(result: CompareResult) -> dict[str, Any]:
         "rows": rows,
         "table": summary.tables[0],
         "key": summary.advice[-1],
-        "ann": result.ann._summary().answer,
-        "k": result.ripley_k._summary().answer,
+        "ann": result.ann._summary().whole_answer,
+        "k": result.ripley_k._summary().whole_answer,
         "map": map_picture(lambda: _map(result)),
         "plots": _plots(result) if result.permutations else None,
     }
 
 
 def _meaning(result: CompareResult, verdict: str) -> str:
-    for note in result.notes:
-        if verdict == "not significant" and note.startswith("Too few draws"):
-            return note
+    doubled = result.alternative == "two-sided"
+    few = out_of_reach(result.permutations, result.alpha, doubled=doubled)
+    if verdict == "not significant" and few:
+        return few
     if verdict == "not significant" and result.alternative != "two-sided":
         return f"Only a {result.alternative} pattern was looked for, and a weak one can go unseen."
     return _MEANINGS.get(verdict, "")
@@ -152,11 +173,10 @@ def _runs(result: RunsResult) -> dict[str, Any]:
         return ax
 
     summary = result._summary()
-    lead, _, sentence = summary.answer.partition(". ")
     mapped = result._sequences.shapes is not None
     return {
-        "lead": lead,
-        "sentence": sentence,
+        "lead": summary.headline.rstrip("."),
+        "sentence": summary.answer,
         "verdict": result.verdict,
         "subject": result._sequences.subject(),
         "facts": summary.facts,

@@ -16,7 +16,6 @@ from geoclust.report.figures import picture
 
 if TYPE_CHECKING:
     from geoclust.results.base import Result
-    from geoclust.results.summary import Summary
 
 
 @cache
@@ -63,13 +62,12 @@ def page(result: Result) -> str:
         raise InputError(
             f"page takes a result, such as that of gdf.clust.ann(), not a {type(result).__name__}."
         )
-    return result_page(result, result._summary(), result.notes, result.plot)
+    return result_page(result, result.notes, result.plot)
 
 
-def result_page(
-    result: Result, summary: Summary, notes: Sequence[str], draw: Callable[[], Any]
-) -> str:
-    """Lay out a result in the given words, with the plot that ``draw`` makes."""
+def result_page(result: Result, notes: Sequence[str], draw: Callable[[], Any]) -> str:
+    """Lay out a result with these notes, and the plot that ``draw`` makes."""
+    summary = result._summary()
     try:
         plot = picture(draw)
     except InputError:  # such as the map of a table with no geometry

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, dataclass_transform
 import numpy as np
 import pandas as pd
 
+from geoclust.catalogue.spelling import named
 from geoclust.results.plain import plain
 from geoclust.results.summary import Summary, p_clause, show_p
 
@@ -67,6 +68,22 @@ class Result(ABC):
         """
         return dict(plain(self._public()))
 
+    def _viewed(self, **views: Any) -> Result:
+        """Return the result as the catalogue's ``views`` show it."""
+        return self
+
+    def _document(self) -> dict[str, Any]:
+        """Return the JSON of the command line."""
+        return self.to_dict()
+
+    def _flat_table(self) -> pd.DataFrame:
+        """Return a table that can stand alone in a file."""
+        return self.to_frame()
+
+    def _unit_table(self) -> pd.DataFrame:
+        """Return the new columns of each unit, on the layer's index, if the catalogue has any."""
+        return pd.DataFrame(self.to_frame().select_dtypes(exclude="geometry"))
+
     def _public(self) -> dict[str, Any]:
         names = (field.name for field in fields(self))
         return {name: getattr(self, name) for name in names if not name.startswith("_")}
@@ -113,7 +130,10 @@ class SignificanceResult(Result):
     def _verdict_sentence(self) -> str:
         """Return the opening of the answer, such as ``Clustered (p = 0.002).``."""
         if self.pvalue is None:
-            return "Not tested: this null has no closed-form p-value, so set permutations above 0."
+            return (
+                "Not tested: this null has no closed-form p-value, so set "
+                f"{named('permutations')} above 0."
+            )
         return f"{self.verdict.capitalize()} ({p_clause(self.pvalue)})."
 
     def _test_facts(self, closed_form: str) -> list[tuple[str, str]]:

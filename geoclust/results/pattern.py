@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from geoclust.catalogue.spelling import option
 from geoclust.results.base import Result, result
 
 WINDOW_WORDS = {
@@ -11,10 +12,6 @@ WINDOW_WORDS = {
     "convex_hull": "convex hull",
     "polygon": "given polygon",
 }
-RISK_ADVICE = (
-    "risk= is for events that more people make more likely, such as having at least one case. "
-    "Never use it for a threshold on a rate."
-)
 
 
 def areal_null_words(count: int, total: int, risk: str | None, strata: str | None) -> str:
@@ -68,4 +65,8 @@ class PatternFields(Result):
         return areal_null_words(self.n_observed, self.n_units, self.risk, self.strata)
 
     def _risk_advice(self) -> list[str]:
-        return [] if self.risk is None else [RISK_ADVICE]
+        advice = (
+            f"{option('risk')} is for events that more people make more likely, such as having at "
+            "least one case. Never use it for a threshold on a rate."
+        )
+        return [] if self.risk is None else [advice]

@@ -85,20 +85,33 @@ def as_html(text: str) -> str:
 
 @dataclass(frozen=True)
 class Summary:
-    """Title, the answer in a sentence, labelled figures, tables, then advice."""
+    """Title, the answer in a sentence, labelled figures, tables, then advice.
+
+    A ``headline``, such as ``Clustered (p = 0.002).``, opens the answer.
+    """
 
     title: str
     answer: str
     facts: Sequence[tuple[str, str]] = ()
     tables: Sequence[Table] = ()
     advice: Sequence[str] = ()
+    headline: str = ""
+
+    @property
+    def whole_answer(self) -> str:
+        """The headline with its explanation."""
+        return f"{self.headline} {self.answer}".strip()
 
     def _all_tables(self) -> list[Table]:
         return [*([Table((), self.facts, "ll")] if self.facts else []), *self.tables]
 
     def text(self, notes: Sequence[str]) -> str:
         """Lay the summary out for a console."""
-        parts = [self.title, _wrap(self.answer), *(table.text() for table in self._all_tables())]
+        parts = [
+            self.title,
+            _wrap(self.whole_answer),
+            *(table.text() for table in self._all_tables()),
+        ]
         parts += map(_wrap, self.advice)
         if notes:
             parts.append("\n".join(["Notes:", *(_wrap(note, "  - ") for note in notes)]))
@@ -107,7 +120,7 @@ class Summary:
     def html(self, notes: Sequence[str]) -> str:
         """Lay the summary out for a notebook or a report."""
         parts = [
-            f"<h4>{as_html(self.title)}</h4><p><strong>{as_html(self.answer)}</strong></p>",
+            f"<h4>{as_html(self.title)}</h4><p><strong>{as_html(self.whole_answer)}</strong></p>",
             *(table.html() for table in self._all_tables()),
             *(f"<p>{as_html(paragraph)}</p>" for paragraph in self.advice),
         ]

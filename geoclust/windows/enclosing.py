@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
+from geoclust.catalogue import remedies
 from geoclust.errors import InputError
 from geoclust.windows.window import Window
 
@@ -35,6 +36,6 @@ def enclose(points: np.ndarray, name: str) -> Window:
     if is_flat(shape):
         raise InputError(
             f"The window has zero area: the {len(points):,} locations lie on one line, so their "
-            f"{name!r} is flat. Pass the study area as a polygon, with window=."
+            f"{name!r} is flat. Pass the study area as a polygon, with {remedies.OWN_WINDOW()}."
         )
     return Window(shape)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from geoclust.catalogue import remedies
 from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.windows.dissolve import study_area
 from geoclust.windows.enclosing import ENCLOSING
@@ -53,8 +54,8 @@ def check_units_within(
     if len(astray):
         raise InputError(
             f"The window leaves out {len(astray):,} of the {len(coords):,} units (rows "
-            f"{listing(rows[i] for i in astray)}). Check that it is the right polygon in the right "
-            "CRS, or drop the units outside it first with gdf.clip(window)."
+            f"{listing(rows[i] for i in astray)}). Check that it is the right polygon in the "
+            f"right CRS, or drop the units outside it {remedies.CLIP()}."
         )
     note_centroids_outside(len(outside), notes)
 

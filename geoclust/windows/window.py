@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError
 from geoclust.kernels.polygons import depths, index_edges, windings
 
@@ -47,7 +48,8 @@ class Window:
         self.area = float(polygon.area)
         if not self.area > 0:
             raise InputError(
-                "The window has zero area. Pass a polygon that encloses the units as window=."
+                "The window has zero area. Pass a polygon that encloses the units as "
+                f"{option('window')}."
             )
         self.perimeter = float(polygon.length)
         self.bounds: tuple[float, float, float, float] = polygon.bounds

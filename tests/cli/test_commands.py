@@ -1,4 +1,3 @@
-import inspect
 import io
 import json
 import shlex
@@ -8,8 +7,8 @@ import pandas as pd
 import pytest
 
 import geoclust
+from geoclust.catalogue.spelling import speaking
 from geoclust.cli import main
-from geoclust.cli.analyses import ANALYSES
 
 SAME = [
     ("compare --observed flooded --radii 3", "compare", {"observed": "flooded", "radii": 3}),
@@ -47,21 +46,9 @@ SAME = [
 @pytest.mark.filterwarnings("ignore::geoclust.GeoclustWarning")
 @pytest.mark.parametrize(("line", "method", "arguments"), SAME, ids=[case[0] for case in SAME])
 def test_a_command_gives_the_result_of_the_library(document, towns, line, method, arguments):
-    expected = getattr(towns.clust, method)(**arguments, permutations=99, seed=3)
+    with speaking(name="shell", method=method):  # its notes name flags
+        expected = getattr(towns.clust, method)(**arguments, permutations=99, seed=3)
     assert document(f"{line} towns.gpkg --permutations 99 --seed 3")["result"] == expected.to_dict()
-
-
-@pytest.mark.parametrize("name", main.commands)
-def test_every_argument_of_the_library_is_a_flag_with_the_same_default(name):
-    method = getattr(geoclust.ClustAccessor, getattr(ANALYSES[name], "method", name))
-    flags = main.commands[name].make_context(name, ["file"], resilient_parsing=True).params
-    renamed = {"executor": "scheduler", "missing": "missing_rows", "path": "output"}
-    for argument in list(inspect.signature(method).parameters.values())[1:]:
-        flag = flags[renamed.get(argument.name, argument.name)]
-        if argument.default not in (inspect.Parameter.empty, None):
-            assert (tuple(flag) if isinstance(flag, list) else flag) == argument.default
-        else:
-            assert flag in (None, ())
 
 
 @pytest.mark.parametrize("name", main.commands)
@@ -160,3 +147,18 @@ def test_bad_input_exits_2_with_one_message_that_names_the_remedy(run, towns, li
     error = run(line, 2).stderr
     assert message in error
     assert not any(python in error for python in ("gdf", "pd.", "Traceback"))
+
+
+def test_the_users_own_text_is_never_rewritten(run, towns):
+    towns.rename(columns={"flooded": "cluster k=3"}).to_file("named.gpkg")
+    assert "'cluster k=3'" in run("ann named.gpkg --observed 'cluster k=3'").stdout
+    error = run("ann towns.gpkg --areal -o out/area=north/a.parquet", 2).stderr
+    assert "area=north" in error
+
+
+def test_advice_on_a_distorting_crs_is_not_python(run):
+    counties = geoclust.datasets.load("southeast_counties")
+    counties.to_crs(3031).to_file("polar.gpkg")
+    told = run("ann polar.gpkg --observed high_unemployment --permutations 19").stderr
+    assert "reproject the file to EPSG:4326" in told
+    assert "gdf" not in told

@@ -41,7 +41,7 @@ def test_a_bad_group_is_reported_and_the_others_are_kept(run, document, zones):
 def test_an_unexpected_fault_in_one_group_keeps_the_others(document, towns, monkeypatch):
     real = ClustAccessor.ann
 
-    def faulty(self, observed):
+    def faulty(self, observed, **rest):
         return real(self, observed) if self._frame["side"].iloc[0] == "west" else 1 / 0
 
     monkeypatch.setattr(ClustAccessor, "ann", faulty)

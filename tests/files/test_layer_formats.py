@@ -59,7 +59,7 @@ def test_several_layers_are_listed_or_chosen(tmp_path, units):
     path = tmp_path / "map.gpkg"
     units.to_file(path, layer="all")
     units[:1].to_file(path, layer="first")
-    with pytest.raises(InputError, match="'all', 'first'.*--layer"):
+    with pytest.raises(InputError, match="'all', 'first'.*layer="):
         read(path)
     with pytest.raises(InputError, match="Did you mean 'first'"):
         read(path, layer="frist")
@@ -69,7 +69,7 @@ def test_several_layers_are_listed_or_chosen(tmp_path, units):
 def test_several_shapefiles_in_a_folder_are_listed_or_chosen(tmp_path, units):
     write_layer(units, tmp_path / "all.shp")
     write_layer(units[:1], tmp_path / "first.shp")
-    with pytest.raises(InputError, match="'all.shp', 'first.shp'.*--layer"):
+    with pytest.raises(InputError, match="'all.shp', 'first.shp'.*layer="):
         read(tmp_path)
     assert len(read(tmp_path, layer="first")) == 1
 
@@ -104,7 +104,7 @@ def test_shapefile_without_prj_and_cpg_is_read(tmp_path, units):
 def test_shapefile_in_an_unnamed_code_page_warns(tmp_path, units):
     units.to_file(tmp_path / "a.shp", encoding="cp1252")
     (tmp_path / "a.cpg").unlink()
-    with pytest.warns(GeoclustWarning, match="cp1252.*--encoding"):
+    with pytest.warns(GeoclustWarning, match="cp1252.*encoding="):
         assert_same(read(tmp_path / "a.shp"), units)
     assert_same(read(tmp_path / "a.shp", encoding="cp1252"), units)
 
@@ -151,7 +151,7 @@ def test_options_that_change_a_label_or_do_nothing_warn(tmp_path, units):
     write_layer(units, tmp_path / "a.gpkg")
     with pytest.warns(GeoclustWarning, match="not reprojected"):
         assert read(tmp_path / "a.gpkg", crs=3857).crs == 3857
-    with pytest.warns(GeoclustWarning, match="--decimal. was ignored"):
+    with pytest.warns(GeoclustWarning, match="decimal= was ignored"):
         read(tmp_path / "a.gpkg", decimal=",")
 
 

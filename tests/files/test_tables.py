@@ -83,8 +83,8 @@ def test_ordinary_form_reads_as_the_clean_table(load, form):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (CLEAN.encode("cp1252"), "cp1252.*Doña.*--encoding"),
-        ("Exported,Monday\n" + CLEAN, "Row 2.*--header-row"),
+        (CLEAN.encode("cp1252"), "cp1252.*Doña.*encoding="),
+        ("Exported,Monday\n" + CLEAN, "Row 2.*header_row="),
         (CLEAN + "Source: BLS\n", "footnote.*row 4"),
         (CLEAN + "Total,,,,22.95\n", "row 4.*sum"),
         (CLEAN + CLEAN.splitlines()[0], "repeated header"),
@@ -102,7 +102,7 @@ def test_doubtful_form_reads_the_same_and_warns(load, content, message):
         ("", "is empty"),
         ("\n ,\n", "is empty"),
         ("a,b\n", "no rows of data"),
-        ("1.5,2\n3,4\n", "no header.*--header-row"),
+        ("1.5,2\n3,4\n", "no header.*header_row="),
         ("a,b\n1,2\n3,4,5\n6,7\n", "more cells in row 3"),
         (CLEAN[:-14], "cut short.*3"),
         ('a,b\n1,"x\n2,y\n', "Row 2.*quote"),
@@ -112,11 +112,11 @@ def test_doubtful_form_reads_the_same_and_warns(load, content, message):
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "neither a text table"),
         (b"\xd0\xcf\x11\xe0", "Save it as plain xlsx"),
         ("<html><table></table></html>", "HTML"),
-        ("a\tb\nx\t1,234\n", "'1,234'.*--decimal"),
+        ("a\tb\nx\t1,234\n", "'1,234'.*decimal="),
         ("lon,lat\n32.5,-96.1\n", "row 2.*swapped"),
         ("lon,lat\n1,2\n86°W,3\n", "'86°W' .row 3"),
-        ("lon,long,lat\n1,2,3\n", "several columns.*--x"),
-        ("a,b\nPOINT (1 2),POINT (3 4)\n", "several WKT.*--wkt"),
+        ("lon,long,lat\n1,2,3\n", "several columns.*x="),
+        ("a,b\nPOINT (1 2),POINT (3 4)\n", "several WKT.*wkt="),
         ("id,g\n1,POINT (1 2)\n2,POINT (3\n", "not valid WKT in row 3"),
         ("id,g\n1,SRID=4326;POINT (1 2)\n2,SRID=5070;POINT (1 2)\n", "mixes the SRIDs"),
     ],
@@ -156,7 +156,7 @@ def test_bad_option_names_the_cause(load, options, message):
 def test_code_page_is_guessed_aloud_or_given(load, encoding, names):
     content = ("name,n\n" + "".join(f"{name},1\n" for name in names)).encode(encoding)
     assert load(content, encoding=encoding)["name"].tolist() == names
-    with pytest.warns(GeoclustWarning, match="--encoding"):
+    with pytest.warns(GeoclustWarning, match="encoding="):
         assert load(content)["name"].tolist() == names
 
 
@@ -193,13 +193,13 @@ def test_values_keep_their_meaning(load, content, options, expected):
 @pytest.mark.parametrize(
     ("content", "expected", "message"),
     [
-        ("a;v\nx;1.234\n", [1.234], "read as decimals.*--decimal"),
+        ("a;v\nx;1.234\n", [1.234], "read as decimals.*decimal="),
         ("a;v\nx;1,234\n", [1.234], "read as decimals"),
         ("a;v\n0,5;1.234\n", [1234], "read as thousands"),
         ('a,v\nx,"1,234"\n', [1234], "read as thousands"),
         ("a;v\nx;1.5\ny;2,5\n", ["1.5", "2,5"], "decimal mark"),
         ("a,v\nx,1\ny,2\nz,<5\n", ["1", "2", "<5"], "'<5' .row 4"),
-        ("a,v\nx,NA\ny,ZA\n", ["NA", "ZA"], "kept as a code.*--missing"),
+        ("a,v\nx,NA\ny,ZA\n", ["NA", "ZA"], "kept as a code.*missing="),
         ("a,v\nx,NA\ny,urban\n", [None, "urban"], "read as missing"),
         ("a,v\nx,-\ny,2\n", [None, 2], "read as missing"),
         ("a,v\nx,-9999\ny,2\n", [-9999, 2], "read as a number"),
@@ -277,7 +277,7 @@ def test_sheet_with_title_and_margins_reads_as_the_clean_table(tmp_path):
 
 def test_several_sheets_are_listed_or_chosen(tmp_path):
     path = workbook(tmp_path, old=[["a"], [1]], new=ROWS)
-    with pytest.raises(InputError, match="'old', 'new'.*--layer"):
+    with pytest.raises(InputError, match="'old', 'new'.*layer="):
         read(path)
     assert_geodataframe_equal(read(path, layer="NEW"), EXPECTED)
 

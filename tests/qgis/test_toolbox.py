@@ -66,10 +66,9 @@ def run_with_streams(request):
     return call
 
 
-def test_ids_parameters_and_outputs_are_as_promised():
-    """Saved models and scripts depend on these. Add to the file; change nothing in it."""
+def toolbox():
     provider = core.QgsApplication.processingRegistry().providerById("geoclust")
-    found = {
+    return {
         item.id(): {
             "parameters": " ".join(
                 p.name() + (f"({len(p.options())})" if p.type() == "enum" else "")
@@ -79,7 +78,11 @@ def test_ids_parameters_and_outputs_are_as_promised():
         }
         for item in provider.algorithms()
     }
-    assert found == json.loads(Path(__file__).with_name("toolbox.json").read_text())
+
+
+def test_ids_parameters_and_outputs_are_as_promised():
+    """Saved models and scripts depend on these. Add to the file; change nothing in it."""
+    assert toolbox() == json.loads(Path(__file__).with_name("toolbox.json").read_text())
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -187,7 +190,7 @@ def test_groups_are_the_librarys(run_with_streams):
 def test_a_plain_table_without_an_elbow_asks_for_groups_only_for_the_layer():
     rows = memory_layer("None?field=x:double", [(None, x) for x in (0.0, 1.0, 9.0)])
     assert run("homogeneity", INPUT=rows, COLUMNS="x")["N_GROUPS"] is None
-    with pytest.raises(core.QgsProcessingException, match="set 'Number of groups'"):
+    with pytest.raises(core.QgsProcessingException, match="'Number of groups' set to"):
         run("homogeneity", INPUT=rows, COLUMNS="x", OUTPUT="memory:")
     found = run("homogeneity", INPUT=rows, COLUMNS="x", GROUPS=2, OUTPUT="memory:")
     assert table(found["OUTPUT"])["group"].tolist() == [1, 1, 2]
@@ -257,7 +260,7 @@ def test_the_answer_notes_and_warnings_reach_the_log_every_time():
 @pytest.mark.parametrize(
     ("name", "parameters", "words"),
     [
-        ("ann", {"OBSERVED": RATE}, "not yes/no.*In the toolbox, use 'Or an expression'"),
+        ("ann", {"OBSERVED": RATE}, "not yes/no.*Use 'Or an expression'"),
         ("ann", {"OBSERVED": "high_unemploymnt"}, f"Did you mean '{HIGH}'"),
         ("ann", {"OBSERVED": HIGH, "SELECTION": True}, "one way only"),
         ("ann", {"SELECTION": True}, "No feature of the input layer is selected"),
@@ -265,10 +268,10 @@ def test_the_answer_notes_and_warnings_reach_the_log_every_time():
         ("ann", {"EXPRESSION": "1 +"}, "Cannot read"),
         ("ann", {"EXPRESSION": '"absent" > 1'}, "no field 'absent'"),
         ("ann", {"OBSERVED": HIGH, "WINDOW": 2, "WINDOW_LAYER": COUNTIES}, "not both"),
-        ("ann", {"OBSERVED": HIGH, "ALPHA": 0}, "alpha must be"),
-        ("ripleyk", {"OBSERVED": HIGH, "DISTANCES": "1,500"}, "Cannot read the distances"),
+        ("ann", {"OBSERVED": HIGH, "ALPHA": 0}, "'Significance level' must be"),
+        ("ripleyk", {"OBSERVED": HIGH, "DISTANCES": "1,500"}, "Cannot read the numbers"),
         ("runstest", {"COLUMN": RATE}, "continuous.*field calculator"),
-        ("compare", {}, "choose a yes/no field, an expression or the selection"),
+        ("compare", {}, "Choose a field, an expression or the selection"),
     ],
 )
 def test_bad_input_gets_advice_and_no_traceback(name, parameters, words):
@@ -380,3 +383,24 @@ def test_cancelling_does_not_wait_for_code_that_never_reports():
         worker.run(lambda _: (log.cancel(), release.wait(30), finished.append(True)), log)
     assert not finished
     release.set()
+
+
+def test_hoeffding_takes_every_column_of_numbers_or_the_chosen_ones():
+    rows = [(None, float(i), float(i * i % 17), f"row {i}") for i in range(30)]
+    table = memory_layer("None?field=a:double&field=b:double&field=name:string", rows)
+    expected = from_layer(table).clust.hoeffding(["a", "b"], seed=1).to_frame()
+    for columns in (None, ["a", "b"]):
+        outputs = run("hoeffding", INPUT=table, COLUMNS=columns, SEED=1, OUTPUT_TABLE="memory:")
+        found = from_layer(outputs["OUTPUT_TABLE"])
+        assert found["statistic"].tolist() == expected["statistic"].tolist()
+        assert found["pvalue"].tolist() == expected["pvalue"].tolist()
+
+
+def test_power_gives_the_rates_of_the_library():
+    given = {"TESTS": [0], "PATTERNS": [0, 2], "SIZES": "0.1 40", "DATASETS": 20, "SEED": 1}
+    outputs = run("power", INPUT=COUNTIES, OUTPUT_TABLE="memory:", **given)
+    expected = counties_frame().clust.power(
+        tests="ann", patterns=["random", "multiple_clusters"], sizes=[0.1, 40], datasets=20, seed=1
+    )
+    found = from_layer(outputs["OUTPUT_TABLE"])["rejection_rate"]
+    assert found.tolist() == expected.to_frame()["rejection_rate"].tolist()

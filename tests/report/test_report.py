@@ -116,3 +116,10 @@ def test_a_result_with_nothing_to_draw_still_gets_its_page(parsed):
 def test_page_refuses_what_is_not_a_result(towns):
     with pytest.raises(geoclust.InputError, match="not a GeoDataFrame"):
         page(towns)
+
+
+def test_a_window_beside_a_runs_test_starts_no_comparison(tmp_path):
+    counties = geoclust.datasets.load("southeast_counties")
+    with pytest.warns(geoclust.GeoclustWarning, match="does not use window="):
+        path = counties.clust.report(tmp_path / "r.html", column="state", window="bbox")
+    assert "high_unemployment" not in path.read_text(encoding="utf-8")

@@ -9,7 +9,10 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from geoclust import options
-from geoclust._docs import documented
+from geoclust.catalogue import shared
+from geoclust.catalogue.analyses.ann import AREA, CORRECTION, METRIC
+from geoclust.catalogue.docstrings import documented
+from geoclust.catalogue.spelling import named, option
 from geoclust.errors import InputError, Notes
 from geoclust.inference.pvalues import normal_tails
 from geoclust.inference.settings import Settings
@@ -51,16 +54,10 @@ def ann(
 
     Parameters
     ----------
-    {coords}
-    {areal}
-    {array_window}
-    {ann}
-    {risk}
-    {alternative}
-    {permutations}
-    {alpha}
-    {seed}
-    {runner}
+    observed : array of bool, optional
+        Which units have the characteristic. If omitted, all do, and the null is the standard one.
+    window : str or polygon, default "bbox"
+        ``"bbox"``, ``"min_rectangle"``, ``"convex_hull"``, or a shapely polygon.
 
     Returns
     -------
@@ -108,7 +105,7 @@ def run_ann(
     formula = _formula(k, metric, correction, count, window)
     remade = pattern.fixed_window is None and area is None
     if options.flag("window_per_draw", window_per_draw) and not remade:
-        notes.add("window_per_draw has no effect, because this window does not change.")
+        notes.add(f"{named('window_per_draw')} has no effect, because this window does not change.")
     remade = remade and (window_per_draw or null == "standard")
 
     area = window.area if area is None else _checked_area(area, pattern, window, notes)
@@ -148,30 +145,33 @@ def run_ann(
 
 def _formula(k: Any, metric: Any, correction: Any, count: int, window: Window) -> ClarkEvans:
     formula = ClarkEvans(
-        options.whole_number("k", k, 1),
-        options.choice("metric", metric, ("euclidean", "manhattan")) == "manhattan",
-        options.choice("correction", correction, (None, "donnelly")) == "donnelly",
+        options.check(shared.K, k),
+        options.check(METRIC, metric) == "manhattan",
+        options.check(CORRECTION, correction) == "donnelly",
     )
     if formula.k >= count:
         raise InputError(
-            f"k={k} needs more than {k} observed units, and there are {count:,}. Use a smaller k."
+            f"{option('k', k)} needs more than {k} observed units, and there are {count:,}. Use a "
+            "smaller k."
         )
     if formula.donnelly and (formula.k > 1 or formula.manhattan or not window.is_rectangle):
         raise InputError(
-            "Donnelly's correction holds only for k=1, Euclidean distance and a rectangular "
-            "window such as 'bbox'. Leave it out: the simulated p-value allows for edges anyway."
+            f"Donnelly's correction holds only for {option('k', 1)}, Euclidean distance and a "
+            "rectangular window such as 'bbox'. Leave it out: the simulated p-value allows for "
+            "edges anyway."
         )
     return formula
 
 
 def _checked_area(area: Any, pattern: Pattern, window: Window, notes: Notes) -> float:
     """Catch an area in the wrong unit, such as km² for a layer in metres."""
-    given = options.number("area", area)
+    given = options.check(AREA, area)
     hull = enclosures(pattern.points[None], "convex_hull")[0].area
     span = min(hull, window.area)
     problem = (
-        f"area={given:g} is far smaller than the {show(span)} square {pattern.unit} that the "
-        f"points span. Give it in square {pattern.unit}, or pass the region itself as window=."
+        f"{named('area')} of {given:g} is far smaller than the {show(span)} square {pattern.unit} "
+        f"that the points span. Give it in square {pattern.unit}, or pass the region itself as "
+        f"{option('window')}."
     )
     if given < span / 20:
         raise InputError(problem)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from geoclust.catalogue.docstrings import documented
 from geoclust.inference.pvalues import normal_tails
 from geoclust.results.base import SignificanceResult, result
 from geoclust.results.pattern import WINDOW_WORDS, PatternFields
@@ -66,13 +67,9 @@ class AnnResult(SignificanceResult, PatternFields):
         }
         return pd.DataFrame([row], dtype=float)
 
+    @documented
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the null distribution of the ratio, with the observed value.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw; a new figure by default.
 
         Returns
         -------

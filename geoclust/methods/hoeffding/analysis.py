@@ -12,7 +12,9 @@ import numpy as np
 import pandas as pd
 
 from geoclust import options
-from geoclust._docs import documented
+from geoclust.catalogue.analyses.hoeffding import MISSING
+from geoclust.catalogue.docstrings import documented
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, listing
 from geoclust.inference.pvalues import verdict
 from geoclust.inference.settings import Settings
@@ -31,7 +33,6 @@ from geoclust.methods.hoeffding.result import HoeffdingMatrixResult, HoeffdingRe
 if TYPE_CHECKING:
     from geoclust.inputs.neighbours import Neighbours
 
-MISSING = ("pairwise", "listwise")
 _Cells = dict[tuple[int, int], Outcome]
 
 
@@ -67,10 +68,6 @@ def hoeffding(
     x, y : Series or array_like of numbers
         Two Series are aligned by index, all else by position. Rows with a missing value are left
         out, with a warning; at least five must remain.
-    {permutations}
-    {alpha}
-    {seed}
-    {runner}
 
     Returns
     -------
@@ -146,12 +143,6 @@ def hoeffding_matrix(
     data : DataFrame or array_like of shape (n, d)
         Two or more columns of numbers. A pair with under five complete rows or a constant column
         gets NaN, with a warning.
-    missing : {"pairwise", "listwise"}, default "pairwise"
-        Use the rows complete in each pair, or only those complete in every column.
-    {permutations}
-    {alpha}
-    {seed}
-    {runner}
 
     Returns
     -------
@@ -176,7 +167,7 @@ def hoeffding_of_table(
     if size < 2:
         raise InputError(
             "Hoeffding's D needs at least two columns of numbers. To test one column against its "
-            "neighbours on a map, use gdf.clust.hoeffding with weights=."
+            f"neighbours on a map, give the layer {option('weights')}."
         )
     table = _checked(table, missing, size * (size - 1) // 2, settings, notes)
     columns, tester = table.values.T, PairTester(settings)
@@ -228,9 +219,9 @@ def _checked(
     options.require_memory(
         tests * (16.0 * settings.permutations + 500),
         f"{tests:,} tests of {settings.permutations:,} permutations",
-        "Pass fewer columns, or permutations=0.",
+        f"Pass fewer columns, or {option('permutations', 0)}.",
     )
-    if options.choice("missing", missing, MISSING) == "listwise":
+    if options.check(MISSING, missing) == "listwise":
         table, _ = table.complete(notes)
     table.require_rows(FEWEST_ROWS, "Hoeffding's D")
     gaps = np.isnan(table.values).sum(axis=0).tolist()
@@ -249,7 +240,11 @@ def _note_reliability(outcomes: list[Outcome], settings: Settings, notes: Notes)
     if settings.permutations:
         settings.check_reach(notes, doubled=False)
     if any(outcome.rough for outcome in outcomes):
-        remedy = "Rely on the permutations." if settings.permutations else "Use permutations=999."
+        remedy = (
+            "Rely on the permutations."
+            if settings.permutations
+            else f"Use {option('permutations', 999)}."
+        )
         (notes.add if settings.permutations else notes.warn)(
             f"With many ties or under 30 rows, the limit law's p-value is unreliable. {remedy}"
         )

@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from geoclust.catalogue import remedies
+from geoclust.catalogue.docstrings import documented
+from geoclust.catalogue.spelling import named
 from geoclust.errors import counted, listing
 from geoclust.results.base import Result, SignificanceResult, result
 from geoclust.results.summary import Summary, Table, show, show_p
@@ -60,13 +63,9 @@ class HoeffdingResult(SignificanceResult):
             advice=[_SCALE, _INDEPENDENT_ROWS],
         )
 
+    @documented
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw D against its permutation null.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw; a new figure by default.
 
         Returns
         -------
@@ -146,7 +145,10 @@ class HoeffdingMatrixResult(Result):
         if not tested:
             if self.weights is None or self.permutations:
                 return "Not tested: see the notes."
-            return "Not tested: a lag has no closed-form p-value, so set permutations above 0."
+            return (
+                f"Not tested: a lag has no closed-form p-value, so set {named('permutations')} "
+                "above 0."
+            )
         if self.weights is not None:
             names = f": {listing(map(repr, found['x']))}" if len(found) else ""
             return (
@@ -173,7 +175,9 @@ class HoeffdingMatrixResult(Result):
             facts.append(("p-values", "from the limit law"))
         advice = [_SCALE, *([_INDEPENDENT_ROWS] if self.weights is None else [])]
         if len(tests) > _MOST_LINES:
-            advice.insert(0, f"These are the {_MOST_LINES} strongest; to_frame() lists all.")
+            advice.insert(
+                0, f"These are the {_MOST_LINES} strongest; {remedies.TABLE()} lists all."
+            )
         if false_alarms := round(len(tests) * self.alpha):
             advice.append(
                 f"Among {len(tests):,} tests, chance makes about {false_alarms:,} significant."
@@ -186,13 +190,9 @@ class HoeffdingMatrixResult(Result):
             advice,
         )
 
+    @documented
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw D as a heat map, with a star on each significant value.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw; a new figure by default.
 
         Returns
         -------

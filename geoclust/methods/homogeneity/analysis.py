@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from geoclust import options
+from geoclust.catalogue.docstrings import documented
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes
 from geoclust.execution.runner import Runner
 from geoclust.inputs import values
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 _NEED_EUCLID = ("ward", "centroid", "median")
 
 
+@documented
 def homogeneity(
     data: Any,
     *,
@@ -38,17 +41,6 @@ def homogeneity(
     data : DataFrame or array_like
         Up to 40,000 rows of numbers; those with a missing value are left out, with a warning.
         With ``metric="precomputed"``, their distances, square or condensed.
-    linkage : str or ndarray, default "average"
-        ``"average"``, ``"ward"``, ``"complete"``, ``"single"``, ``"weighted"``, ``"centroid"``,
-        ``"median"``, or a SciPy linkage matrix of the same rows.
-    metric : str, default "euclidean"
-        The name of a metric of `scipy.spatial.distance.pdist`, or ``"precomputed"``.
-    scale : bool, default False
-        Give each column mean 0 and standard deviation 1.
-    n_jobs : int, optional
-        The number of threads; all cores by default.
-    progress : bool or callable, default True
-        Show a bar on long work, or pass the share done to a callable.
 
     Returns
     -------
@@ -122,8 +114,8 @@ def _check_method(method: str, metric: str, notes: Notes) -> None:
         notes.add(f"The {method} linkage takes the given distances to be Euclidean.")
     elif metric not in ("euclidean", "seuclidean", "mahalanobis"):
         raise InputError(
-            f"linkage={method!r} needs Euclidean distances, not metric={metric!r}. Use "
-            "linkage='average' or 'complete'."
+            f"{option('linkage', method)} needs Euclidean distances, not "
+            f"{option('metric', metric)}. Use {option('linkage', 'average')} or 'complete'."
         )
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from scipy.spatial import distance
 
 from geoclust import options
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes
 from geoclust.inputs.table import LARGEST, NumericTable, canonical_order
 from geoclust.kernels import condensed
@@ -76,7 +77,7 @@ class Measured(Distances):
         if rows.shape[0] == rows.shape[1] and not rows.diagonal().any() and (rows == rows.T).all():
             notes.warn(
                 "The data looks like a matrix of distances, but was read as rows of attributes. "
-                "If it holds distances, pass metric='precomputed'."
+                f"If it holds distances, pass {option('metric', 'precomputed')}."
             )
         # In a metric such as Bray-Curtis or cosine, a constant column still counts.
         if scale or metric in (*_IN_COLUMN_UNITS, "seuclidean", "mahalanobis"):
@@ -90,8 +91,8 @@ class Measured(Distances):
             table.warn_if_uneven(notes)
         if metric in ("braycurtis", "jensenshannon") and values.min() < 0:
             raise InputError(
-                f"metric={metric!r} is for counts and shares, and there are negative values"
-                f"{', from scale=True' if scale else ''}. Choose another metric."
+                f"{option('metric', metric)} is for counts and shares, and there are negative "
+                f"values{', from scaling' if scale else ''}. Choose another metric."
             )
         return cls(len(values), values, metric, _parameters(values, metric))
 
@@ -123,8 +124,8 @@ def _parameters(values: np.ndarray, metric: str) -> dict[str, np.ndarray]:
         return {}
     if np.linalg.matrix_rank((values - values.mean(axis=0)) / values.std(axis=0)) < values.shape[1]:
         raise InputError(
-            "metric='mahalanobis' needs more rows than columns, and no column that is a linear "
-            "combination of the others. Drop a column, or choose another metric."
+            f"{option('metric', 'mahalanobis')} needs more rows than columns, and no column that "
+            "is a linear combination of the others. Drop a column, or choose another metric."
         )
     return {"VI": np.linalg.inv(np.atleast_2d(np.cov(values.T)))}
 
@@ -144,13 +145,14 @@ class Given(Distances):
             array = np.asarray(data, dtype=float)
         except (TypeError, ValueError):
             raise InputError(
-                "With metric='precomputed', the data must be distances: numbers only."
+                f"With {option('metric', 'precomputed')}, the data must be distances: numbers only."
             ) from None
         n = len(array) if array.ndim == 2 else (1 + math.isqrt(1 + 8 * array.size)) // 2
         if array.shape not in ((n, n), (n * (n - 1) // 2,)):
             raise InputError(
-                "With metric='precomputed', pass a square matrix of distances or its condensed "
-                f"form of n(n-1)/2 values, as scipy's pdist gives; this has shape {array.shape}."
+                f"With {option('metric', 'precomputed')}, pass a square matrix of distances or "
+                "its condensed form of n(n-1)/2 values, as scipy's pdist gives; this has shape "
+                f"{array.shape}."
             )
         if n < FEWEST_ROWS:
             raise InputError(f"Homogeneity needs at least {FEWEST_ROWS} rows, and there are {n}.")
@@ -211,8 +213,8 @@ def check_total(total: float, metric: str) -> None:
     """Refuse distances that are undefined or all zero, given their sum."""
     if not math.isfinite(total):
         raise InputError(
-            f"metric={metric!r} is undefined for some rows, such as rows of zeros or of one "
-            "repeated value. Drop those rows, or choose another metric."
+            f"{option('metric', metric)} is undefined for some rows, such as rows of zeros or of "
+            "one repeated value. Drop those rows, or choose another metric."
         )
     if total == 0:
         raise InputError(
@@ -245,7 +247,9 @@ class Rows:
             measured = Measured.of(table, metric, scale, notes)
             return cls(measured, metric, scale, whole.index, kept if keep is None else keep[kept])
         if scale:
-            raise InputError("scale=True is for columns, not for precomputed distances. Drop it.")
+            raise InputError(
+                f"{option('scale', True)} is for columns, not for precomputed distances. Drop it."
+            )
         given, index = Given.of(data)
         if keep is None or len(keep) == given.n:
             return cls(given, metric, scale, index, np.arange(given.n))

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from geoclust import options
-from geoclust._docs import documented
+from geoclust.catalogue import remedies
+from geoclust.catalogue.docstrings import documented
+from geoclust.catalogue.spelling import Remedy, option
 from geoclust.errors import InputError, counted
 from geoclust.inference.settings import Settings
 from geoclust.methods.homogeneity.distances import Rows
@@ -17,12 +20,18 @@ from geoclust.methods.homogeneity.elbows import curvature_elbow, slope_elbow
 from geoclust.methods.homogeneity.split import SplitResult, compare_split
 from geoclust.methods.homogeneity.tree import Tree
 from geoclust.results.base import Result, result
+from geoclust.results.plain import plain
 from geoclust.results.summary import Summary, Table
 
 if TYPE_CHECKING:
     from geopandas import GeoSeries
     from matplotlib.axes import Axes
 
+_LABELS = Remedy(
+    "labels() gives each row's group, and labels(groups=...) any other cut",
+    "--output writes each row's group, and --groups chooses any other cut",
+    "The output layer has each row's group, and {groups} chooses any other cut",
+)
 _RULES = {"slope": slope_elbow, "curvature": curvature_elbow}
 
 
@@ -58,6 +67,7 @@ class HomogeneityResult(Result):
     _rows: Rows
     _geometry: GeoSeries | None = None  # of every row, as given
     _flatten: Callable[[GeoSeries], np.ndarray] = np.asarray  # projects it, for the map
+    _chosen: int | None = None  # the number of groups that a door was asked for
 
     def elbow(self, method: Literal["slope", "curvature"] = "slope") -> int | None:
         """Return the number of groups past which more add little.
@@ -76,13 +86,34 @@ class HomogeneityResult(Result):
         position = _RULES[options.choice("method", method, _RULES)](self.homogeneity.to_numpy())
         return None if position is None else int(self.homogeneity.index[position])
 
+    _elbow = property(elbow)
+
+    @property
+    def _cut(self) -> int | None:
+        return self._chosen or self.elbow()
+
+    @property
+    def _homogeneity_of_cut(self) -> float | None:
+        return self.homogeneity.get(self._cut)
+
+    def _viewed(self, groups: int | None = None, **views: Any) -> HomogeneityResult:
+        return self if groups is None else replace(self, _chosen=self._groups(groups))
+
+    def _unit_table(self) -> pd.DataFrame:
+        return self.labels().to_frame()
+
+    def _document(self) -> dict[str, Any]:
+        labels = self._cut and plain(self.labels())
+        return self.to_dict() | {"groups": self._cut, "labels": labels}
+
     def _groups(self, groups: int | None) -> int:
-        groups = self.elbow() if groups is None else options.whole_number("groups", groups, 1)
+        groups = self._cut if groups is None else options.whole_number("groups", groups, 1)
         fewest = int(self.homogeneity.index[0])
         if groups is None:
             raise InputError(
                 "The curve has no slope elbow, so there is no default number of groups. Look at "
-                f"plot() and choose one, such as groups={min(fewest + 2, self.n)}."
+                f"{remedies.PLOT()} and choose one, such as "
+                f"{option('groups', min(fewest + 2, self.n))}."
             )
         if groups > self.n:
             raise InputError(f"{self.n:,} rows cannot make {groups:,} groups. Ask for fewer.")
@@ -90,7 +121,7 @@ class HomogeneityResult(Result):
             raise InputError(
                 f"The map has {fewest:,} separate parts, islands included, so it cannot be cut "
                 f"into {counted(groups, 'connected region')}. Ask for at least {fewest:,}, or use "
-                "weights that link the parts, such as weights=6."
+                f"weights that link the parts, such as {option('weights', 6)}."
             )
         return groups
 
@@ -153,10 +184,6 @@ class HomogeneityResult(Result):
         ----------
         groups : int, optional
             Test the split that leads to this many groups; by default the slope elbow.
-        {permutations}
-        {alpha}
-        {seed}
-        {runner}
 
         Returns
         -------
@@ -168,7 +195,7 @@ class HomogeneityResult(Result):
         if groups == self.homogeneity.index[0]:
             raise InputError(
                 f"No split leads to {counted(groups, 'group')}: that is where the curve starts. "
-                f"Pass groups={groups + 1} or more."
+                f"Pass {option('groups', groups + 1)} or more."
             )
         return compare_split(self._tree, self._rows.distances, groups, settings)
 
@@ -193,7 +220,8 @@ class HomogeneityResult(Result):
         if elbow == self.homogeneity.index[0]:
             return (
                 f"The curve starts out straight, so its elbow, at {counted(elbow, kind)}, means "
-                "little. The first splits may only peel off outliers: try linkage='ward'."
+                "little. The first splits may only peel off outliers: try "
+                f"{option('linkage', 'ward')}."
             )
         return (
             f"The curve levels off at {counted(elbow, kind)}. There, the distance between two "
@@ -209,6 +237,8 @@ class HomogeneityResult(Result):
             *([] if self.weights is None else [("Neighbours", self.weights)]),
             *((f"Elbow by {rule}", str(at or "none")) for rule, at in elbows.items()),
         ]
+        if self._chosen:
+            facts.append((f"Cut at {self._cut:,} groups", f"H = {self._homogeneity_of_cut:.3f}"))
         curve, lines = self.homogeneity, []
         for groups in sorted({*curve.index[:10], *filter(None, elbows.values())}):
             sizes = np.bincount(self._tree.cut(groups))[1:]
@@ -222,11 +252,12 @@ class HomogeneityResult(Result):
             facts,
             [Table(("Groups", "H", "Largest", "Smallest", ""), lines, "rrrrl")],
             [
-                "An elbow is a guide, not a test: data without real groups has one too. labels() "
-                "gives each row's group, and labels(groups=...) any other cut."
+                "An elbow is a guide, not a test: data without real groups has one too. "
+                f"{_LABELS()}."
             ],
         )
 
+    @documented
     def plot(
         self,
         ax: Axes | None = None,
@@ -238,8 +269,6 @@ class HomogeneityResult(Result):
 
         Parameters
         ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw; a new figure by default.
         groups : int, optional
             Where to cut; by default the slope elbow.
         kind : {"both", "curve", "dendrogram", "map"}, default "both"
@@ -262,7 +291,7 @@ class HomogeneityResult(Result):
                 raise InputError("A map needs geometry. Use gdf.clust.homogeneity on a layer.")
             noun = "group" if self.weights is None else "region"
             return plots.plot_groups(ax, self._flatten(self._geometry), self.labels(groups), noun)
-        cut = self.elbow() if groups is None else self._groups(groups)
+        cut = self._cut if groups is None else self._groups(groups)
         if kind == "curve":
             return plots.plot_curve(
                 ax, self.homogeneity, self.elbow(), self.elbow("curvature"), cut

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from geoclust.catalogue.docstrings import documented
 from geoclust.errors import InputError, Notes
 from geoclust.inference.settings import Settings
 from geoclust.kernels.condensed import within_sums
@@ -62,13 +63,9 @@ class SplitResult(SignificanceResult):
             ],
         )
 
+    @documented
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the split's within-group distance against those of random splits.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw; a new figure by default.
 
         Returns
         -------

@@ -9,7 +9,8 @@ import shapely
 from scipy import special
 
 from geoclust import options
-from geoclust._docs import documented
+from geoclust.catalogue.docstrings import documented
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted
 from geoclust.inference.pvalues import Tails
 from geoclust.inference.settings import Settings
@@ -55,29 +56,13 @@ def hopkins(
     ----------
     data : DataFrame or array_like of shape (n, d)
         Numbers. Rows with a missing value and constant columns are left out, with a warning.
-    m : int or float, optional
-        How many rows to sample and probes to throw, or their share of the rows. By default a
-        tenth, rounded up.
     frame : str, (lower, upper) or polygon, default "bbox"
         Where rows could have fallen, in the data's own units: ``"bbox"``, ``"convex_hull"``,
         bounds that are each a number or one for each column, or for two columns
         ``"min_rectangle"`` or any polygon.
-    torus : bool, default False
-        Join the opposite sides of a box, which removes edge effects.
     exponent : float, optional
         The power of the distances. The default, the number of columns, is the only one for which
         H follows the Beta law.
-    k : int, default 1
-        Measure the distance to the k-th nearest row.
-    repeats : int, default 1
-        Average H over this many samples, in the data and in each draw.
-    scale : bool, default False
-        Divide each column by its standard deviation.
-    {alternative}
-    {permutations}
-    {alpha}
-    {seed}
-    {runner}
 
     Returns
     -------
@@ -139,7 +124,8 @@ def hopkins_of_pattern(
     design = Design.of(points.shape, choices)
     if design.scale:
         raise InputError(
-            "scale=True would stretch the map. It is for attributes: name them with columns=."
+            f"{option('scale', True)} would stretch the map. It is for attributes: name them with "
+            f"{option('columns')}."
         )
     fields = {**pattern.fields(), "columns": None}
     if not is_areal:
@@ -167,8 +153,9 @@ def _frame(pattern: Pattern, points: np.ndarray) -> frames.Frame:
 def _require_box(frame: frames.Frame) -> frames.Box:
     if not isinstance(frame, frames.Box):
         raise InputError(
-            "torus=True joins the opposite sides of a box, and this frame is not one. Use 'bbox' "
-            "or a rectangle, or leave torus out: the simulated p-value allows for edges."
+            f"{option('torus', True)} joins the opposite sides of a box, and this frame is not "
+            "one. Use 'bbox' or a rectangle, or leave torus out: the simulated p-value allows "
+            "for edges."
         )
     return frame
 

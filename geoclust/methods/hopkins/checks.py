@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from geoclust.catalogue.spelling import option
 from geoclust.errors import counted
 from geoclust.methods.hopkins.draws import Design
 from geoclust.methods.hopkins.frames import Box, Frame
@@ -38,7 +39,11 @@ def _rows(design: Design) -> _Answer:
     finding = f"{design.n:,} rows, {design.m:,} sampled"
     if design.n <= 100:
         advice = "With 100 rows or fewer, one sample gives an unsteady H"
-        remedy = ", which the repeats even out." if design.repeats > 1 else ": set repeats=100."
+        remedy = (
+            ", which the repeats even out."
+            if design.repeats > 1
+            else f": set {option('repeats', 100)}."
+        )
         return False, finding, advice + remedy
     advice = "Sampling over a tenth of the rows breaks the Beta p-value: use the simulated one."
     return design.m <= -(-design.n // 10), finding, advice
@@ -59,7 +64,7 @@ def _randomness(points: np.ndarray, names: list[str] | None, frame: Frame | None
     if abs(r) < _STRONG:
         return True, f"no strong correlation (at most {abs(r):.2f})", ""
     pair = "The locations' x and y" if names is None else f"{names[i]!r} and {names[j]!r}"
-    remedy = "Pass the study area as window=."
+    remedy = f"Pass the study area as {option('window')}."
     if names is not None:
         remedy = "Drop one, or use a frame that follows them, such as 'convex_hull'."
     advice = f"{pair} correlate, so they cannot fill a box, and H is high even without groups."
@@ -71,7 +76,7 @@ def _edges(design: Design, frame: Frame | None) -> _Answer:
         return True, "rows and probes meet the same edges", ""
     if design.torus:
         return True, "a torus has no edges", ""
-    remedy = ", or set torus=True." if isinstance(frame, Box) else "."
+    remedy = f", or set {option('torus', True)}." if isinstance(frame, Box) else "."
     advice = f"Edges distort the Beta p-value, but not the simulated one: rely on that{remedy}"
     return False, "nearest neighbours may lie outside the frame", advice
 
@@ -83,7 +88,11 @@ def _shape(frame: Frame | None, names: list[str] | None) -> _Answer:
         return True, "the hull follows the data's outline", ""
     if frame.name not in _BOXES:
         return True, f"it is the {'box' if isinstance(frame, Box) else 'shape'} you gave", ""
-    remedy = "the study area as window=" if names is None else "frame='convex_hull'"
+    remedy = (
+        f"the study area as {option('window')}"
+        if names is None
+        else f"{option('frame', 'convex_hull')}"
+    )
     advice = f"If the data could not fill a box, its empty corners raise H: pass {remedy}."
     return False, "a box was assumed", advice
 

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geoclust import options
+from geoclust.catalogue.analyses.hopkins import REPEATS
+from geoclust.catalogue.spelling import named, option
 from geoclust.errors import InputError, counted
 from geoclust.execution.runner import Runner, spans
 from geoclust.execution.threads import checkpoint
 from geoclust.kernels import kdtree
 from geoclust.methods.hopkins.frames import Box, Frame
 from geoclust.nulls.subsets import SubsetNull
-
-MAX_REPEATS = 1_000_000
 
 
 class Choices(NamedTuple):
@@ -55,10 +55,14 @@ class Design:
             m = max(1, int(np.ceil(m * n - 1e-9)))
         m, k = options.whole_number("m", m, 1), options.whole_number("k", k, 1)
         if m > n:
-            raise InputError(f"m={m:,} rows cannot be sampled from {n:,}. Leave m out for a tenth.")
+            raise InputError(
+                f"{m:,} rows cannot be sampled from {n:,}. Leave {named('m')} out for a tenth."
+            )
         if k >= n:
-            raise InputError(f"k={k:,} is too large: a row has {counted(n - 1, 'other row')}.")
-        repeats = options.whole_number("repeats", repeats, 1, MAX_REPEATS)
+            raise InputError(
+                f"{option('k', k)} is too large: a row has {counted(n - 1, 'other row')}."
+            )
+        repeats = options.check(REPEATS, repeats)
         options.require_memory(
             48.0 * repeats * m * (dimensions + 2),
             f"{repeats:,} repeats of {m:,} probes",

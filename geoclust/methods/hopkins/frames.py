@@ -10,6 +10,8 @@ import numpy as np
 import shapely
 
 from geoclust import options
+from geoclust.catalogue import remedies
+from geoclust.catalogue.spelling import named, option
 from geoclust.errors import InputError, Notes, listing
 from geoclust.inputs.table import NumericTable, canonical_order
 from geoclust.windows.enclosing import enclose, enclosures
@@ -157,14 +159,15 @@ def enclosing_frame(points: np.ndarray, name: str) -> Frame:
     if dimensions >= min(_HULL_ROWS) and rows > _HULL_ROWS.get(dimensions, 0):
         raise InputError(
             f"The convex hull of {rows:,} rows in {dimensions} dimensions has too many facets to "
-            "compute. Use frame='bbox', or fewer columns."
+            f"compute. Use {option('frame', 'bbox')}, or fewer columns."
         )
     try:
         return Hull.of(points[canonical_order(points)[0]], name)
     except QhullError:
         raise InputError(
             "The convex hull has no volume: a column is a linear combination of the others, or "
-            "the rows are too few for so many columns. Drop a column, or use frame='bbox'."
+            "the rows are too few for so many columns. Drop a column, or use "
+            f"{option('frame', 'bbox')}."
         ) from None
 
 
@@ -198,7 +201,10 @@ def as_window(frame: Any, window: Any) -> Any:
     if frame is None:
         return window
     if window is not None:
-        raise InputError("For locations, frame= and window= are the same thing. Pass one of them.")
+        raise InputError(
+            f"For locations, {option('frame')} and {option('window')} are the same thing. Pass "
+            "one of them."
+        )
     if isinstance(frame, str):
         return _ALIASES.get(frame, frame)
     return frame if hasattr(frame, "geom_type") else _bounds(frame, np.ones(2, bool)).outline()
@@ -208,7 +214,7 @@ def _require_plane(what: str, dimensions: int) -> None:
     if dimensions != 2:
         raise InputError(
             f"{what} can frame two columns only, and the data has {dimensions} that vary. Use "
-            "frame='bbox', 'convex_hull' or (lower, upper)."
+            f"{option('frame', 'bbox')}, 'convex_hull' or {remedies.BOUNDS()}."
         )
 
 
@@ -217,13 +223,13 @@ def _bounds(frame: Any, varies: np.ndarray) -> Box:
         lower, upper = (np.broadcast_to(np.asarray(side, float), len(varies)) for side in frame)
     except (TypeError, ValueError):
         raise InputError(
-            "frame must be 'bbox', 'convex_hull', a polygon, or a pair (lower, upper), each one "
-            f"number or one for each of the {len(varies)} columns."
+            f"{named('frame')} must be 'bbox', 'convex_hull', a polygon, or a pair (lower, "
+            f"upper), each one number or one for each of the {len(varies)} columns."
         ) from None
     lower, upper = lower[varies], upper[varies]
     if not (np.isfinite(upper - lower) & (lower < upper)).all():
         raise InputError(
-            "frame=(lower, upper) needs finite bounds with each lower one below its upper one, "
+            f"{remedies.BOUNDS()} needs finite bounds with each lower one below its upper one, "
             f"not {lower.tolist()} and {upper.tolist()}."
         )
     return Box("bounds", lower, upper)

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from geoclust import options
+from geoclust.catalogue.docstrings import documented
+from geoclust.catalogue.spelling import option
 from geoclust.errors import counted, listing
 from geoclust.methods.hopkins.draws import Trial
 from geoclust.results.base import SignificanceResult, result
@@ -100,8 +102,8 @@ class HopkinsResult(SignificanceResult, PatternFields):
         advice = [] if self.columns is None else [_UNIFORMITY]
         if self.repeats == 1 and self.m < _STEADY_SAMPLE and self.checks.loc["rows", "ok"]:
             advice.append(
-                f"H rests on one random sample of {counted(self.m, 'row')}, so it changes with the "
-                "seed. repeats=100 gives a steadier and more sensitive test."
+                f"H rests on one random sample of {counted(self.m, 'row')}, so it changes with "
+                f"the seed. {option('repeats', 100)} gives a steadier and more sensitive test."
             )
         return Summary(
             "Hopkins statistic" + (", areal" if self.null == "areal" else ""),
@@ -111,6 +113,7 @@ class HopkinsResult(SignificanceResult, PatternFields):
             [*advice, *filter(None, self.checks["advice"]), *self._risk_advice()],
         )
 
+    @documented
     def plot(
         self, ax: Axes | None = None, *, kind: Literal["both", "arrows", "repeats"] = "both"
     ) -> Axes:
@@ -118,8 +121,6 @@ class HopkinsResult(SignificanceResult, PatternFields):
 
         Parameters
         ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw; a new figure by default.
         kind : {"both", "arrows", "repeats"}, default "both"
             ``"arrows"`` leads from the first repeat's sampled rows and probes to their
             neighbours. ``"repeats"`` sets the values of H against the Beta density and the

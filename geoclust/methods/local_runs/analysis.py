@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from geoclust import options
+from geoclust.catalogue import shared
+from geoclust.catalogue.spelling import option
 from geoclust.errors import Notes, counted
 from geoclust.inference.pvalues import Tails, normal_tails, simulated_tails
 from geoclust.inference.settings import Settings
@@ -116,5 +118,6 @@ def _check_reach(pvalue: np.ndarray, settings: Settings, notes: Notes) -> None:
         notes.warn(
             f"Too few draws: with {counted(settings.permutations, 'permutation')} no p-value is "
             f"below {min(floor, 1):.2g}, and no unit survived the false discovery correction over "
-            f"{len(pvalue):,} units. Try permutations={min(enough, options.MAX_PERMUTATIONS)}."
+            f"{len(pvalue):,} units. Try "
+            f"{option('permutations', min(enough, shared.PERMUTATIONS.most or enough))}."
         )

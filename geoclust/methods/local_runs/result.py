@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from geoclust.catalogue.docstrings import documented
+from geoclust.catalogue.spelling import Remedy
 from geoclust.errors import counted
 from geoclust.inputs.sequences import Sequences
 from geoclust.results.base import Result, result
@@ -15,6 +17,11 @@ from geoclust.results.summary import Summary, Table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_WHERE = Remedy(
+    "plot() maps them and to_frame() lists them",
+    "--plot maps them and --format csv lists them",
+    "The output layer maps them",
+)
 _COLUMNS = ("category", "runs", "expected", "zscore", "pvalue", "pvalue_fdr", "verdict")
 VERDICTS = ("clustered", "dispersed", "not significant", "not tested")
 _MOST_CATEGORIES = 12  # rows of the printed table
@@ -89,13 +96,9 @@ class LocalRunsResult(Result):
         table[name] = self._geometry.array.copy()
         return gpd.GeoDataFrame(table, geometry=name)
 
+    @documented
     def plot(self, ax: Axes | None = None) -> Axes:
         """Map the verdicts.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw; a new figure by default.
 
         Returns
         -------
@@ -104,6 +107,14 @@ class LocalRunsResult(Result):
         from geoclust.methods.local_runs.plot import plot_verdicts
 
         return plot_verdicts(ax, self)
+
+    @property
+    def _n_clustered(self) -> int:
+        return int((self.verdict == "clustered").sum())
+
+    @property
+    def _n_dispersed(self) -> int:
+        return int((self.verdict == "dispersed").sum())
 
     def _rate(self) -> str:
         return f"a false discovery rate of {100 * self.alpha:g}%"
@@ -137,7 +148,6 @@ class LocalRunsResult(Result):
         table = Table(["Category", *map(str.capitalize, VERDICTS)], cells, "lrrrr")
         advice = [
             "Around a clustered unit the category changes less often than chance explains, given "
-            "the unit's own; around a dispersed unit, more often. plot() maps them and to_frame() "
-            "lists them."
+            f"the unit's own; around a dispersed unit, more often. {_WHERE()}."
         ]
         return Summary("Local spatial runs test", answer, facts, [table], advice)

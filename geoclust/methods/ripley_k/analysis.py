@@ -8,13 +8,15 @@ from typing import Any, Literal
 import numpy as np
 
 from geoclust import options
-from geoclust._docs import documented
+from geoclust.catalogue.analyses.ripley_k import CORRECTION
+from geoclust.catalogue.docstrings import documented
+from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, listing, warn
 from geoclust.inference import envelopes
 from geoclust.inference.settings import Settings
 from geoclust.inputs.pattern import Pattern
 from geoclust.methods.ripley_k.edge_weights import Translation
-from geoclust.methods.ripley_k.function import CORRECTIONS, Curves, KFunction
+from geoclust.methods.ripley_k.function import Curves, KFunction
 from geoclust.methods.ripley_k.point_index import PointIndex
 from geoclust.methods.ripley_k.radii import choose_radii
 from geoclust.methods.ripley_k.result import RipleyKResult
@@ -46,17 +48,10 @@ def ripley_k(
 
     Parameters
     ----------
-    {coords}
-    {areal}
-    {array_window}
-    {radii}
-    {correction}
-    {risk}
-    {alternative}
-    {permutations}
-    {alpha}
-    {seed}
-    {runner}
+    observed : array of bool, optional
+        Which units have the characteristic. If omitted, all do, and the null is the standard one.
+    window : str or polygon, default "bbox"
+        ``"bbox"``, ``"min_rectangle"``, ``"convex_hull"``, or a shapely polygon.
 
     Returns
     -------
@@ -80,7 +75,7 @@ def ripley_k(
 
 def estimator(pattern: Pattern, null: str, radii: Any, correction: Any, notes: Notes) -> KFunction:
     """Check the user's ``radii`` and ``correction``, and fix the window."""
-    border = options.choice("correction", correction, CORRECTIONS) == "border"
+    border = options.check(CORRECTION, correction) == "border"
     window = pattern.window_around(pattern.coords if null == "areal" else pattern.points)
     if border and pattern.window_name == "study_area":
         window = without_cracks(window, len(pattern.coords), notes)
@@ -124,8 +119,9 @@ def run_ripley_k(
         if (hours := cost * settings.permutations / 3600) > 0.5:
             warn(
                 f"Radii up to {show(radii[-1])} {pattern.unit} take in so many pairs that this "
-                f"needs roughly {show(hours, 1)} hours of one core. Shorter radii= are far faster, "
-                "and so is correction='none', with which the test stays valid."
+                f"needs roughly {show(hours, 1)} hours of one core. Shorter {option('radii')} are "
+                f"far faster, and so is {option('correction', 'none')}, with which the test stays "
+                "valid."
             )
         draws = settings.simulate(
             Measured(source, measure),
@@ -179,7 +175,9 @@ def _check_defined(k: np.ndarray, radii: np.ndarray, notes: Notes) -> None:
             f"and there is none at radius {listing(map(show, radii[undefined]))}."
         )
         if undefined.all():
-            raise InputError(f"{problem} Use smaller radii, or correction='isotropic'.")
+            raise InputError(
+                f"{problem} Use smaller radii, or {option('correction', 'isotropic')}."
+            )
         notes.warn(f"{problem} K is undefined there; the verdict rests on the other radii.")
 
 

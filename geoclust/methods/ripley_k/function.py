@@ -19,8 +19,6 @@ from geoclust.methods.ripley_k.point_index import PointIndex
 from geoclust.windows.enclosing import enclosures, is_flat
 from geoclust.windows.window import Window
 
-CORRECTIONS = ("isotropic", "translate", "border", "none")
-
 _MOST_STORED_PAIRS = 40_000_000  # 14 bytes each
 _Span: TypeAlias = tuple[int, int]
 

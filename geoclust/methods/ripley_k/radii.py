@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from geoclust import options
+from geoclust.catalogue import shared
+from geoclust.catalogue.spelling import named, option
 from geoclust.errors import InputError, Notes
 from geoclust.methods.ripley_k.point_index import PointIndex
 from geoclust.results.summary import show
@@ -24,9 +26,12 @@ def choose_radii(
     if not isinstance(radii, numbers.Integral):
         return _checked(radii, closest, float(np.hypot(width, height)), unit, notes)
 
-    count = options.whole_number("radii", radii, 1, options.MAX_RADII)
+    count = options.check(shared.RADII, radii)
     if count > 200:
-        notes.add(f"radii={count} is a number of radii. For one distance, pass radii=[{count}].")
+        notes.add(
+            f"{option('radii', count)} is a number of radii. For one distance, pass "
+            f"{option('radii', [count])}."
+        )
     low, high = 2 * closest, width / 4
     if low >= high:
         low, high = closest, max(max(width, height) / 4, 2 * closest)
@@ -46,9 +51,10 @@ def _checked(radii: Any, closest: float, diagonal: float, unit: str, notes: Note
         given = np.empty(0)
     if given.ndim != 1 or not given.any() or not np.isfinite(given).all() or given.min() < 0:
         raise InputError(
-            f"radii must be a count, or a list of positive distances in {unit}, not {radii!r}."
+            f"{named('radii')} must be a count, or a list of positive distances in {unit}, not "
+            f"{radii!r}."
         )
-    options.whole_number("radii", len(given), 1, options.MAX_RADII)
+    options.check(shared.RADII, len(given))
     chosen = np.unique(given)
     if not np.array_equal(chosen, given):
         notes.add("Sorted the radii and used each once.")

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from geoclust.catalogue import remedies
+from geoclust.catalogue.docstrings import documented
 from geoclust.inference.pvalues import TIE
 from geoclust.results.base import SignificanceResult, result
 from geoclust.results.pattern import WINDOW_WORDS, PatternFields
@@ -67,6 +69,9 @@ class RipleyKResult(SignificanceResult, PatternFields):
         columns = {"radius": self.radii} | {name: getattr(self, name) for name in curves}
         return pd.DataFrame(columns | {"pointwise_pvalue": self.pointwise_pvalues}, dtype=float)
 
+    def _flat_table(self) -> pd.DataFrame:
+        return self.to_frame().assign(pvalue=self.pvalue, verdict=self.verdict)
+
     def to_arcgis(self) -> pd.DataFrame:
         """Return the table of ArcGIS's Multi-Distance Spatial Cluster Analysis, by its names.
 
@@ -88,13 +93,9 @@ class RipleyKResult(SignificanceResult, PatternFields):
             }
         )
 
+    @documented
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw L(r) − r with its global envelope.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw; a new figure by default.
 
         Returns
         -------
@@ -162,6 +163,6 @@ class RipleyKResult(SignificanceResult, PatternFields):
             header[2] = "L of random points"
         step = 1 + (len(self.radii) - 1) // _MOST_ROWS
         if step > 1:
-            advice.append(f"One radius in {step} is shown; to_frame() has them all.")
+            advice.append(f"One radius in {step} is shown; {remedies.TABLE()} has them all.")
         table = Table(header, list(zip(*columns, strict=True))[::step], "rrrrl"[: len(header)])
         return Summary(f"Ripley's K, {self.null} null", self._answer(), facts, [table], advice)

@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 
 from geoclust import options
-from geoclust._docs import documented
+from geoclust.catalogue.analyses.runs import COMPAT
+from geoclust.catalogue.docstrings import documented
+from geoclust.catalogue.spelling import Remedy, option
 from geoclust.errors import InputError, Notes
 from geoclust.inference.pvalues import Tails, normal_tails
 from geoclust.inference.settings import Settings
 from geoclust.inputs.neighbours import by_weight
-from geoclust.inputs.sequences import COMPAT, Labels, Sequences
+from geoclust.inputs.sequences import Labels, Sequences
 from geoclust.inputs.weights import read_weights
 from geoclust.kernels.runs import SHUFFLES_AT_ONCE
 from geoclust.methods.runs.moments import Chances
@@ -23,6 +25,8 @@ from geoclust.results.summary import show
 
 if TYPE_CHECKING:
     pass
+
+_JOIN_COUNTS = Remedy("join_counts()", "--join-counts", "join counts")
 
 
 def runs_of(sequences: Sequences, settings: Settings, notes: Notes) -> RunsResult:
@@ -48,7 +52,9 @@ def runs_of(sequences: Sequences, settings: Settings, notes: Notes) -> RunsResul
         )
         zscore, normal = 0.0, Tails(1.0, 1.0)
     elif variance <= 0:
-        raise InputError("spqdep's variance is not positive on this map. Leave out compat=.")
+        raise InputError(
+            f"spqdep's variance is not positive on this map. Leave out {option('compat')}."
+        )
     else:
         zscore = float(total - expected) / math.sqrt(variance)
         normal = normal_tails(zscore)
@@ -76,6 +82,7 @@ def runs_of(sequences: Sequences, settings: Settings, notes: Notes) -> RunsResul
         compat=sequences.compat,
         null="permutation",
         _sequences=sequences,
+        _runner=settings.runner,
         **settings.decide(total, draws, notes, high_is_clustered=False, asymptotic=normal),
     )
 
@@ -88,7 +95,7 @@ def _check_alternation(sequences: Sequences, chance: float, notes: Notes) -> Non
         notes.add(
             f"Runs are few, yet {unlike:.0%} of neighbours differ from their unit, against "
             f"{chance:.0%} by chance. The categories may alternate, as on a chequerboard, rather "
-            "than form patches: look at the map, and at join_counts() for two categories."
+            f"than form patches: look at the map, and at {_JOIN_COUNTS()} for two categories."
         )
 
 
@@ -120,11 +127,6 @@ def runs_test(
         Series; an array must be in the order of its ids.
     compat : {None, "spqdep"}, default None
         ``"spqdep"`` gives the mean and variance of that R package in place of the exact ones.
-    {alternative}
-    {permutations}
-    {alpha}
-    {seed}
-    {runner}
 
     Returns
     -------
@@ -138,7 +140,7 @@ def runs_test(
     'clustered'
     """
     settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
-    options.choice("compat", compat, COMPAT)
+    options.check(COMPAT, compat)
     notes, series = Notes(), _series(labels)
     read = Labels.read(series, "labels", notes)
     rows = np.flatnonzero(read.codes >= 0)

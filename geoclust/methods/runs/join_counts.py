@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from geoclust.catalogue.docstrings import documented
 from geoclust.errors import InputError, Notes, listing
 from geoclust.inference.pvalues import Tails, normal_tails
 from geoclust.inference.settings import Settings
@@ -47,13 +48,9 @@ class JoinCountsResult(SignificanceResult):
     expected_bw: float
     zscore: float
 
+    @documented
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the joins between the two categories against their null distribution.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw; a new figure by default.
 
         Returns
         -------

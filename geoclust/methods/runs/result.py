@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from geoclust import options
+from geoclust.catalogue.docstrings import documented
+from geoclust.catalogue.spelling import analysis
 from geoclust.errors import InputError, Notes
 from geoclust.execution.runner import Runner
 from geoclust.inference.settings import Settings
@@ -65,6 +67,10 @@ class RunsResult(SignificanceResult):
     column: str | None
     compat: str | None
     _sequences: Sequences
+    _runner: Runner | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_runner": None}  # an executor or a callback cannot be stored
 
     @cached_property
     def neighbors(self) -> pd.Series:
@@ -88,16 +94,18 @@ class RunsResult(SignificanceResult):
         """Get a second opinion on two categories: esda's join counts on the same neighbours.
 
         Join counts ignore the order of the neighbours. The test keeps this result's
-        ``alternative``, ``permutations``, ``alpha`` and ``seed``.
+        ``alternative``, ``permutations``, ``alpha`` and ``seed``, and runs where it ran.
 
         Returns
         -------
         JoinCountsResult
             With the joins ``bb``, ``ww`` and ``bw``, ``pvalue`` and ``verdict``.
         """
-        settings = Settings(self.alternative, self.permutations, self.alpha, Runner.of(self.seed))
+        runner = self._runner.again() if self._runner else Runner.of(self.seed)
+        settings = Settings(self.alternative, self.permutations, self.alpha, runner)
         return join_counts_of(self._sequences, settings, Notes(self.notes))
 
+    @documented
     def plot(
         self, ax: Axes | None = None, *, kind: Literal["runs", "map", "null"] = "runs"
     ) -> Axes:
@@ -105,8 +113,6 @@ class RunsResult(SignificanceResult):
 
         Parameters
         ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw; a new figure by default.
         kind : {"runs", "map", "null"}, default "runs"
             The units by number of runs against the band of shuffled maps, the map of the
             categories, or the total against its null distribution.
@@ -150,7 +156,7 @@ class RunsResult(SignificanceResult):
     def _summary(self) -> Summary:
         sequences = self._sequences
         answer = (
-            f"{self._verdict_sentence()} {_MEANINGS[self.verdict].format(sequences.subject())}: "
+            f"{_MEANINGS[self.verdict].format(sequences.subject())}: "
             f"the map has {self.statistic:,} runs, where shuffled maps have about "
             f"{show(self.expected)}."
         )
@@ -169,7 +175,8 @@ class RunsResult(SignificanceResult):
             "l" + "r" * len(shown),
         )
         advice = [
-            "A run is a stretch of one category in the list of a unit and its neighbours, nearest "
-            "first. Few runs mean clustering; local_runs_test shows where."
+            "A run is a stretch of one category in the list of a unit and its neighbours, "
+            f"nearest first. Few runs mean clustering; {analysis('local_runs_test')} shows where."
         ]
-        return Summary("Spatial runs test", answer, facts, [table] * (len(shown) <= 14), advice)
+        tables, headline = [table] * (len(shown) <= 14), self._verdict_sentence()
+        return Summary("Spatial runs test", answer, facts, tables, advice, headline)

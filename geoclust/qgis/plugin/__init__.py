@@ -65,15 +65,12 @@ class Provider(QgsProcessingProvider):
         return "geoclust"
 
     def name(self) -> str:
-        """Return the folder's name."""
         return "geoclust"
 
     def svgIconPath(self) -> str:
-        """Return the icon's file."""
         return str(Path(__file__).with_name("icon.svg"))
 
     def icon(self) -> QIcon:
-        """Return the icon."""
         return QIcon(self.svgIconPath())
 
     def loadAlgorithms(self) -> None:
@@ -98,19 +95,15 @@ class Instructions(QgsProcessingAlgorithm):
         self._advice = advice
 
     def createInstance(self) -> Instructions:
-        """Return a fresh copy."""
         return Instructions(self._advice)
 
     def name(self) -> str:
-        """Return the id."""
         return "install"
 
     def displayName(self) -> str:
-        """Return the title."""
         return _INSTALL
 
     def shortHelpString(self) -> str:
-        """Return the instructions."""
         return "".join(f"<p>{escape(line, quote=False)}</p>" for line in self._advice)
 
     def initAlgorithm(self, config: Any = None) -> None:

@@ -1,6 +1,10 @@
 """The Processing algorithms. Their ids, parameters, choices and outputs are public: only add."""
 
-from geoclust.qgis.toolbox.attributes import Homogeneity, LocalRunsTest, RunsTest
-from geoclust.qgis.toolbox.locations import Ann, Compare, Hopkins, RipleyK
+from geoclust.catalogue import ANALYSES
+from geoclust.qgis.toolbox.algorithm import Algorithm
 
-ALGORITHMS = (Compare, Ann, RipleyK, RunsTest, LocalRunsTest, Hopkins, Homogeneity)
+ALGORITHMS = tuple(
+    type(entry.method, (Algorithm,), {"entry": entry})
+    for entry in ANALYSES.values()
+    if not entry.document
+)

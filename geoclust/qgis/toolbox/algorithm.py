@@ -1,8 +1,8 @@
-"""What all algorithms share."""
+"""The Processing algorithm of any entry in the catalogue."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -18,102 +18,64 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from geoclust.catalogue.model import QGIS, Analysis
+from geoclust.catalogue.spelling import speaking
 from geoclust.errors import InputError
 from geoclust.qgis import compat, libraries
+from geoclust.qgis.toolbox import worker
+from geoclust.qgis.toolbox.arguments import parameters_of
 from geoclust.qgis.toolbox.job import Job, text_of
 from geoclust.qgis.toolbox.parameters import Parameter, Source
-from geoclust.qgis.toolbox.worker import Cancelled
 from geoclust.qgis.writing import colour_by
 from geoclust.results.plain import plain
-
-TEST_OUTPUTS = {"PVALUE": "p-value", "VERDICT": "Verdict", "SEED": "Seed used"}
-
-# The library's remedies are Python. These are the toolbox's, by a phrase of the message.
-_REMEDIES = {
-    "Pass a mask": "use 'Or an expression', such as \"rate\" > 5 or \"status\" = 'yes'",
-    "yes/no column": "choose a yes/no field, an expression or the selection",
-    "pd.qcut": "make a field of classes with the field calculator",
-    "gdf.clip": "use Clip or Extract by location",
-    "set_crs": "use Assign projection",
-    "columns= tests": "either choose fields to test, or mark units and leave the fields empty",
-    "groups=": "set 'Number of groups'; the log above shows the start of the curve",
-}
-
-
-@dataclass(frozen=True)
-class Answer:
-    """A result, with the outputs that are not among its fields."""
-
-    result: Any
-    values: dict[str, Any] = field(default_factory=dict)
-    table: pd.DataFrame | None = None
-    units: pd.DataFrame | None = None  # a row for each feature; the last column colours the map
 
 
 class Algorithm(QgsProcessingAlgorithm):
     """A door to one method of ``gdf.clust``."""
 
-    method: ClassVar[str]
-    title: ClassVar[str]
-    help: ClassVar[tuple[str, ...]]
-    keywords: ClassVar[str]
-    inputs: ClassVar[tuple[Parameter, ...]]
-    outputs: ClassVar[dict[str, str]]  # by default, the result's fields of the same names
-    table_label: ClassVar[str | None] = None
-    units_label: ClassVar[str | None] = None
-
-    def answer(self, job: Job) -> Answer:
-        """Call the library."""
-        raise NotImplementedError
+    entry: ClassVar[Analysis]
 
     def createInstance(self) -> Algorithm:
-        """Return a fresh copy."""
         return type(self)()
 
     def name(self) -> str:
-        """Return the id, which QGIS allows only letters and digits."""
-        return self.method.replace("_", "")
+        return self.entry.method.replace("_", "")  # QGIS allows only letters and digits
 
     def displayName(self) -> str:
-        """Return the title."""
-        return self.title
+        return self.entry.title
 
     def shortDescription(self) -> str:
-        """Return the question that the algorithm answers."""
-        return self.help[0]
+        return self.entry.question
 
     def shortHelpString(self) -> str:
-        """Return the dialog's help."""
-        return "".join(f"<p>{paragraph}</p>" for paragraph in self.help)
+        return "".join(f"<p>{text}</p>" for text in (self.entry.question, *self.entry.about))
 
     def tags(self) -> list[str]:
-        """Return words for the toolbox's search."""
-        return ["cluster", "clustering", "statistics", *self.keywords.split(",")]
+        return ["cluster", "clustering", "statistics", *self.entry.keywords.split(",")]
+
+    def inputs(self) -> list[Parameter]:
+        with speaking(name=QGIS, method=self.entry.method):
+            return list(parameters_of(self.entry))
 
     def icon(self) -> Any:
-        """Return the provider's icon."""
         return self.provider().icon() if self.provider() else super().icon()
 
     def initAlgorithm(self, config: Any = None) -> None:
-        """Declare the parameters and outputs."""
-        for item in self.inputs:
+        for item in self.inputs():
             self.addParameter(item.definition())
-        if self.units_label:
+        entry, sink = self.entry, QgsProcessingParameterFeatureSink
+        if entry.units:
+            self.addParameter(sink("OUTPUT", entry.units.label, optional=True))
+        if entry.table:
             self.addParameter(
-                QgsProcessingParameterFeatureSink("OUTPUT", self.units_label, optional=True)
-            )
-        if self.table_label:
-            self.addParameter(
-                QgsProcessingParameterFeatureSink(
-                    "OUTPUT_TABLE", self.table_label, compat.ANY_TABLE, None, True, False
-                )
+                sink("OUTPUT_TABLE", entry.table, compat.ANY_TABLE, None, True, False)
             )
         self.addParameter(
             QgsProcessingParameterFileDestination(
                 "OUTPUT_HTML", "Report", "HTML files (*.html)", optional=True
             )
         )
-        for name, label in self.outputs.items():
+        for name, label, _ in entry.outputs:
             words = name.endswith("VERDICT")
             self.addOutput(
                 (QgsProcessingOutputString if words else QgsProcessingOutputNumber)(name, label)
@@ -123,7 +85,7 @@ class Algorithm(QgsProcessingAlgorithm):
         """Read what belongs to the main thread: the selection, and the layers' files."""
         layers = {
             item.name: _layer(parameters.get(item.name), context)
-            for item in self.inputs
+            for item in self.inputs()
             if isinstance(item, Source)
         }
         self.selection = layers["INPUT"].selectedFeatureIds() if layers["INPUT"] else []
@@ -145,31 +107,28 @@ class Algorithm(QgsProcessingAlgorithm):
         """Run the analysis. A cancelled run has no outputs."""
         try:
             libraries.require_one_geos()
-            return self._outputs(Job(self, parameters, context, feedback))
-        except Cancelled:
+            with speaking(name=QGIS, method=self.entry.method):
+                return self._outputs(Job(self, parameters, context, feedback))
+        except worker.Cancelled:
             return {}
         except InputError as error:
-            text = str(error)
-            hints = [f"In the toolbox, {how}." for cue, how in _REMEDIES.items() if cue in text]
-            raise QgsProcessingException(" ".join([text, *hints])) from None
+            raise QgsProcessingException(str(error)) from None
 
     def _outputs(self, job: Job) -> dict[str, Any]:
         job.check_destinations(("OUTPUT", "OUTPUT_TABLE", "OUTPUT_HTML"), self._files)
-        answer = self.answer(job)
-        page = job.report(answer.result)
+        entry, result = self.entry, job.call(self.entry)
+        page = job.report(result)
         outputs = {
-            name: plain(
-                answer.values[name]
-                if name in answer.values
-                else getattr(answer.result, name.lower())
-            )
-            for name in self.outputs
+            name: plain(attrgetter(source or name.lower())(result))
+            for name, _, source in entry.outputs
         }
-        if answer.units is not None and job.destination("OUTPUT"):
-            outputs["OUTPUT"] = job.write_units("OUTPUT", answer.units)
-            self._mapped = outputs["OUTPUT"], answer.units.iloc[:, -1]
-        if answer.table is not None and job.destination("OUTPUT_TABLE"):
-            outputs["OUTPUT_TABLE"] = job.write_table("OUTPUT_TABLE", answer.table)
+        if entry.units and job.destination("OUTPUT"):
+            table = worker.run(lambda _: result._unit_table(), job.feedback)
+            units = table[list(entry.units.columns)]
+            outputs["OUTPUT"] = job.write_units("OUTPUT", units)
+            self._mapped = outputs["OUTPUT"], units.iloc[:, -1]
+        if entry.table and job.destination("OUTPUT_TABLE"):
+            outputs["OUTPUT_TABLE"] = job.write_table("OUTPUT_TABLE", result.to_frame())
         if page is not None:
             outputs["OUTPUT_HTML"] = job.write_report(page)
         job.feedback.setProgress(100)

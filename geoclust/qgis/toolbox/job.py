@@ -15,26 +15,29 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
+from geoclust.catalogue.model import Analysis
 from geoclust.errors import InputError, suggestion
 from geoclust.qgis import compat
 from geoclust.qgis.reading import Snapshot, plain
 from geoclust.qgis.toolbox import worker
+from geoclust.qgis.toolbox.arguments import arguments_of
 from geoclust.qgis.writing import fields_and_rows, new_feature
 
 
 class Job:
-    """``arguments`` holds each parameter's value under its name in lower case."""
+    """``values`` holds each parameter's value under its name in lower case."""
 
     def __init__(
         self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> None:
         self._algorithm, self._parameters, self._context = algorithm, parameters, context
         self.feedback = feedback
-        self.arguments = {
+        self.selection = set(algorithm.selection)
+        self.values = {
             item.name.lower(): item.read(algorithm, parameters, context)
-            for item in algorithm.inputs
+            for item in algorithm.inputs()
         }
-        self._source = self.arguments.pop("input")
+        self._source = self.values.pop("input")
         self.features = list(self._features_of(self._source))
 
     def destination(self, name: str) -> str:
@@ -90,26 +93,24 @@ class Job:
                 )
         return values
 
-    def call(
-        self,
-        method: str,
-        names: Iterable[str | None],
-        extend: Callable[[Any], dict[str, Any]] = lambda frame: {},
-    ) -> Any:
-        """Call ``clust.method`` on the input, with the named fields, and log the result.
+    def column(self, values: list[Any], name: str) -> pd.Series:
+        """Return a value for each input feature as a column of its frame."""
+        return pd.Series(values, [feature.id() for feature in self.features], name=name)
 
-        ``extend`` is given the frame, and returns further arguments.
-        """
-        layer = Snapshot(self._source, self._watched(self.features), _wanted(self._source, names))
-        given = {name: value for name, value in self.arguments.items() if value is not None}
+    def call(self, entry: Analysis) -> Any:
+        """Run the analysis on the input, and log the result."""
+        given, names = arguments_of(entry, self)
+        views = {one.name: given.pop(one.name, None) for one in entry.views}
+        wanted = None if names is None else _wanted(self._source, names)
+        layer = Snapshot(self._source, self._watched(self.features), wanted)
 
         def analyse(progress: Callable[[float], None]) -> tuple[Any, str]:
-            frame = layer.frame()
             arguments = {
                 name: value.frame() if isinstance(value, Snapshot) else value
-                for name, value in (given | extend(frame)).items()
+                for name, value in given.items()
             }
-            result = getattr(frame.clust, method)(**arguments, progress=progress)
+            result = getattr(layer.frame().clust, entry.method)(**arguments, progress=progress)
+            result = result._viewed(**views)
             return result, str(result)
 
         self.feedback.setProgressText("Analysing. The very first run also compiles, which is slow.")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -32,7 +33,6 @@ class Parameter(ABC):
     advanced: bool = False
 
     def definition(self) -> Any:
-        """Return a new QGIS definition."""
         definition = self._definition()
         definition.setHelp(self.help)
         if self.advanced:
@@ -60,7 +60,6 @@ class Source(Parameter):
         )
 
     def read(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
-        """Return the features' source."""
         source = algorithm.parameterAsSource(parameters, self.name, context)
         if source is None and (not self.optional or plain(parameters.get(self.name))):
             raise InputError(algorithm.invalidSourceError(parameters, self.name))
@@ -92,27 +91,29 @@ class Field(Parameter):
 
 @dataclass(frozen=True, kw_only=True)
 class Number(Parameter):
-    """A number, which is optional if it has no default."""
+    """A number. One that is left empty takes its default."""
 
     default: float | None = None
     least: float = 0
-    most: float = 2**31 - 1
-    decimals: int = 0
+    most: float | None = None
+    whole: bool = True
 
     def _definition(self) -> Any:
-        kind = compat.DOUBLE if self.decimals else compat.INTEGER
+        kind, most = (compat.INTEGER, 2**31 - 1) if self.whole else (compat.DOUBLE, 1e30)
+        optional = self.default is None or self.advanced
         definition = QgsProcessingParameterNumber(
-            self.name, self.label, kind, self.default, self.default is None, self.least, self.most
+            self.name, self.label, kind, self.default, optional, self.least, self.most or most
         )
-        if self.decimals:
-            definition.setMetadata({"widget_wrapper": {"decimals": self.decimals}})
+        if not self.whole:
+            decimals = 9 if 0 < (self.default or 0) < 1e-6 else 6
+            definition.setMetadata({"widget_wrapper": {"decimals": decimals}})
         return definition
 
     def read(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
         """Return the number; QGIS would read an empty one as 0."""
         if algorithm.parameterAsString(parameters, self.name, context) == "":
             return self.default
-        read = algorithm.parameterAsDouble if self.decimals else algorithm.parameterAsInt
+        read = algorithm.parameterAsInt if self.whole else algorithm.parameterAsDouble
         return read(parameters, self.name, context)
 
 
@@ -120,15 +121,20 @@ class Number(Parameter):
 class Choice(Parameter):
     """A list of labels for the library's values. Models store positions, so only append."""
 
-    options: dict[Any, str]
+    options: Mapping[Any, str]
+    default: Any  # a tuple lets the user choose several
 
     def _definition(self) -> Any:
+        place, several = list(self.options).index, isinstance(self.default, tuple)
+        default = list(map(place, self.default)) if several else place(self.default)
         labels = list(self.options.values())
-        return QgsProcessingParameterEnum(self.name, self.label, labels, defaultValue=0)
+        return QgsProcessingParameterEnum(self.name, self.label, labels, several, default)
 
     def read(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
-        """Return the library's value."""
-        return list(self.options)[algorithm.parameterAsEnum(parameters, self.name, context)]
+        values = list(self.options)
+        if isinstance(self.default, tuple):
+            return [values[i] for i in algorithm.parameterAsEnums(parameters, self.name, context)]
+        return values[algorithm.parameterAsEnum(parameters, self.name, context)]
 
 
 class Flag(Parameter):
@@ -138,7 +144,6 @@ class Flag(Parameter):
         return QgsProcessingParameterBoolean(self.name, self.label, False)
 
     def read(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
-        """Return whether it is ticked."""
         return algorithm.parameterAsBoolean(parameters, self.name, context)
 
 
@@ -153,11 +158,15 @@ class Expression(Parameter):
         return algorithm.parameterAsString(parameters, self.name, context).strip() or None
 
 
-class Distances(Parameter):
+@dataclass(frozen=True, kw_only=True)
+class Numbers(Parameter):
     """An optional list of numbers."""
 
+    default: tuple[float, ...] | None = None
+
     def _definition(self) -> Any:
-        return QgsProcessingParameterString(self.name, self.label, optional=True)
+        text = self.default and " ".join(map(str, self.default))
+        return QgsProcessingParameterString(self.name, self.label, text, optional=True)
 
     def read(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
         """Return the numbers. A comma may be a decimal mark or group thousands, so none parts."""
@@ -169,45 +178,9 @@ class Distances(Parameter):
         try:
             return [
                 float(word) for word in text.replace(", ", " ").replace(";", " ").split()
-            ] or None
+            ] or self.default
         except ValueError:
             raise InputError(
-                f"Cannot read the distances {text!r}. Write numbers with spaces between them and "
+                f"Cannot read the numbers {text!r}. Put spaces between them and "
                 "no commas inside them, such as 500 1000 2500.5."
             ) from None
-
-
-LAYER = Source("INPUT", "Input layer", "Polygons, points or lines.", optional=False)
-TABLE = Source(
-    "INPUT", "Input layer", "A layer or a plain table.", kind=compat.ANY_TABLE, optional=False
-)
-SCALE = Flag("SCALE", "Scale the fields", "Give each field the same spread, whatever its unit.")
-TESTING = (
-    Choice(
-        "ALTERNATIVE",
-        "Look for",
-        "Which departure from chance to look for. Choose before seeing the result.",
-        options={
-            "two-sided": "Clustering or dispersion",
-            "clustered": "Clustering only",
-            "dispersed": "Dispersion only",
-        },
-        advanced=True,
-    ),
-    Number(
-        "PERMUTATIONS",
-        "Random draws",
-        "More draws give a finer p-value. With 0 it comes from a formula, where there is one.",
-        default=999,
-    ),
-    Number(
-        "ALPHA",
-        "Significance level",
-        "A result is significant when its p-value is at most this.",
-        default=0.05,
-        most=1,
-        decimals=6,
-        advanced=True,
-    ),
-    Number("SEED", "Random seed", "The same seed gives the same result.", advanced=True),
-)

@@ -7,6 +7,7 @@ while pyproj keeps a pointer to the context that went with it, and crashes on th
 
 from __future__ import annotations
 
+import contextvars
 import queue
 import threading
 import warnings
@@ -27,6 +28,7 @@ class _Worker(threading.Thread):
     def __init__(self, task: Callable[[Callable[[float], None]], Any]) -> None:
         super().__init__(name="geoclust-toolbox", daemon=True)
         self.task = task
+        self.spelling = contextvars.copy_context()
         self.share = 0.0
         self.abandoned = False
         self.doubts: queue.SimpleQueue[str] = queue.SimpleQueue()
@@ -40,7 +42,7 @@ class _Worker(threading.Thread):
 
     def run(self) -> None:
         try:
-            self.result = self.task(self.report)
+            self.result = self.spelling.run(self.task, self.report)
         except BaseException as error:
             self.error = error
 

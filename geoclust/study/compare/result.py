@@ -79,7 +79,7 @@ class CompareResult(PatternFields):
         return plot_comparison(ax, self, self._units, self._mask)
 
     def _public(self) -> dict[str, Any]:
-        words = {"answer": compare_text.answer(self), "advice": compare_text.advice(self)}
+        words = {"answer": self._summary().whole_answer, "advice": compare_text.advice(self)}
         return words | {"table": self._table.to_dict("records")} | super()._public()
 
     def _summary(self) -> Summary:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
+from geoclust.catalogue.spelling import named
 from geoclust.results.summary import Summary, Table, p_clause, percent, show, show_p
 
 if TYPE_CHECKING:
@@ -17,22 +18,23 @@ _STANDARD_ANN = {
 }
 
 
-def answer(result: CompareResult) -> str:
-    """Return what the two areal tests find together."""
+def answer(result: CompareResult) -> tuple[str, str]:
+    """Return what the two areal tests find together: a headline, and its explanation."""
     ann, k, subject = result.ann, result.ripley_k, result._subject()
     if ann.pvalue is None:
-        return "Not tested: the areal tests need draws, so set permutations above 0."
+        return "Not tested.", f"The areal tests need draws, so set {named('permutations')} above 0."
     near = f"nearest neighbour test ({p_clause(ann.pvalue)})"
     whole = f"Ripley's K ({p_clause(k.pvalue)})"
     if ann.verdict == k.verdict == "not significant":
         return (
-            f"Not significant. Neither the areal {near} nor the areal {whole} can tell the "
-            f"{subject} from chance."
+            "Not significant.",
+            f"Neither the areal {near} nor the areal {whole} can tell the {subject} from chance.",
         )
     if ann.verdict == k.verdict:
         return (
-            f"{ann.verdict.capitalize()}. The {subject} are more {ann.verdict} than chance "
-            f"explains, by both the areal {near} and the areal {whole}."
+            f"{ann.verdict.capitalize()}.",
+            f"The {subject} are more {ann.verdict} than chance "
+            f"explains, by both the areal {near} and the areal {whole}.",
         )
     findings = [
         (ann.verdict, f"the areal {near}, which looks at the shortest distances"),
@@ -41,10 +43,10 @@ def answer(result: CompareResult) -> str:
     (found, by), (other, by_other) = sorted(findings, key=lambda f: f[0] == "not significant")
     if other == "not significant":
         return (
-            f"{found.capitalize()} by one test of two. The {subject} are {found} by {by}, but not "
-            f"by {by_other}."
+            f"{found.capitalize()} by one test of two.",
+            f"The {subject} are {found} by {by}, but not by {by_other}.",
         )
-    return f"Mixed. The {subject} are {found} by {by}, and {other} by {by_other}."
+    return "Mixed.", f"The {subject} are {found} by {by}, and {other} by {by_other}."
 
 
 def advice(result: CompareResult) -> str:
@@ -82,9 +84,11 @@ def summary(result: CompareResult) -> Summary:
         f"of these units (alpha {result.alpha:g}, {result.alternative}, {result.permutations:,} "
         f"draws, seed {result.seed}). ANN rows show the ratio; K rows show L, in {result.unit}."
     )
+    headline, explanation = answer(result)
     return Summary(
         "Is it clustered? Standard and areal tests side by side",
-        answer(result),
+        explanation,
+        headline=headline,
         tables=[Table(header, rows, "lrrrlr")],
         advice=[advice(result), *result._risk_advice(), key],
     )

@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 
 from geoclust import options
+from geoclust.catalogue.analyses.power import DATASETS, TESTS
+from geoclust.catalogue.spelling import named
 from geoclust.errors import InputError, Notes
 from geoclust.execution.runner import Runner
 from geoclust.inference.settings import Settings
@@ -23,9 +25,7 @@ from geoclust.simulate.subsets import PATTERNS, Stage
 from geoclust.study.battery import Battery, Outcome
 from geoclust.study.power.result import PowerResult
 
-TESTS = ("ann", "ripley_k")
 _WINDOWS = ("study_area", "bbox")
-_MOST_DATASETS = 100_000
 
 
 def power(
@@ -43,9 +43,9 @@ def power(
 ) -> PowerResult:
     """Check the accessor's arguments and run the study."""
     notes = Notes()
-    tests = [options.choice("test", test, TESTS) for test in _several("tests", tests)]
+    tests = [options.choice("test", test, TESTS.choices) for test in _several("tests", tests)]
     patterns = [options.choice("pattern", one, PATTERNS) for one in _several("patterns", patterns)]
-    datasets = options.whole_number("datasets", datasets, 1, _MOST_DATASETS)
+    datasets = options.check(DATASETS, datasets)
     stage = Stage.of(layer, patterns, region, odds, notes, settings.runner)
     counts = list(dict.fromkeys(stage.count(size) for size in _several("sizes", sizes)))
     study = Study.of(stage, window, radii, datasets, settings, notes)
@@ -65,7 +65,7 @@ def power(
 def _several(name: str, given: Any) -> list[Any]:
     chosen = list(given) if pd.api.types.is_list_like(given) else [given]
     if not chosen or not all(map(pd.api.types.is_scalar, chosen)):
-        raise InputError(f"{name} must be one value or a list of them, not {given!r}.")
+        raise InputError(f"{named(name)} must be one value or a list of them, not {given!r}.")
     return list(dict.fromkeys(chosen))
 
 

@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 
 import geoclust
 from geoclust import GeoclustWarning, InputError
+from geoclust.catalogue.analyses.ripley_k import CORRECTION
 from geoclust.execution.runner import Runner
 from geoclust.kernels.boxes import hilbert_order
 from geoclust.methods.ripley_k.edge_weights import Translation
-from geoclust.methods.ripley_k.function import CORRECTIONS, KFunction
+from geoclust.methods.ripley_k.function import KFunction
 from geoclust.windows.window import Window
 from tests import reference, twins
 
@@ -37,7 +38,7 @@ def test_values_equal_spatstat(name, column, key):
     assert result.verdict == "not tested"
 
 
-@pytest.mark.parametrize("correction", CORRECTIONS)
+@pytest.mark.parametrize("correction", list(CORRECTION.choices))
 @settings(max_examples=8)
 @given(seed=st.integers(0, 10**6))
 @pytest.mark.filterwarnings("ignore:The border correction needs")
@@ -71,7 +72,7 @@ def test_boxes_counted_whole_equal_slow_twin(correction):
     assert result.k == pytest.approx(twins.ripley_k(points, square, radii, correction), rel=1e-12)
 
 
-@pytest.mark.parametrize("correction", CORRECTIONS)
+@pytest.mark.parametrize("correction", list(CORRECTION.choices))
 def test_stored_pairs_give_the_same_curves_as_fresh_ones(correction):
     rng = np.random.default_rng(0)
     polygon = twins.ragged_polygon(rng, 40)

@@ -274,3 +274,25 @@ def test_the_plot_shows_the_observed_counts_and_the_nulls_band(grid):
     assert sum(bar.get_height() for bar in result.plot(kind="null").patches) == 999
     with pytest.raises(InputError, match="needs geometry"):
         geoclust.runs_test(list("aabb"), np.eye(4, k=1) + np.eye(4, k=-1)).plot(kind="map")
+
+
+def test_join_counts_run_where_the_test_ran(grid):
+    import pickle
+    from concurrent.futures import ThreadPoolExecutor
+
+    class Counting(ThreadPoolExecutor):
+        jobs = 0
+
+        def submit(self, *job, **more):
+            self.jobs += 1
+            return super().submit(*job, **more)
+
+    shares, values = [], np.arange(len(grid)) % 3 == 0
+    with Counting(2) as pool:
+        result = grid.clust.runs_test("rook", values, seed=1, executor=pool, progress=shares.append)
+        jobs, reports = pool.jobs, len(shares)
+        expected = result.join_counts().to_dict()
+        assert pool.jobs > jobs + 1
+        assert len(shares) > reports
+    assert result.join_counts().to_dict() == expected
+    assert pickle.loads(pickle.dumps(result)).join_counts().to_dict() == expected

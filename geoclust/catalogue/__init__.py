@@ -1,0 +1,11 @@
+"""Each option and each analysis, declared once as plain data. Every door is made from these."""
+
+from importlib import import_module
+from pkgutil import iter_modules
+
+from geoclust.catalogue import analyses
+from geoclust.catalogue.model import Analysis
+
+_MODULES = iter_modules(analyses.__path__, f"{analyses.__name__}.")
+_ENTRIES: list[Analysis] = [import_module(module.name).ENTRY for module in _MODULES]
+ANALYSES = {entry.method: entry for entry in sorted(_ENTRIES, key=lambda entry: entry.place)}

@@ -1,0 +1,48 @@
+"""Ripley's K."""
+
+from geoclust.catalogue import shared
+from geoclust.catalogue.model import Analysis, Option, Output
+
+CORRECTION = Option(
+    "correction",
+    "word",
+    "Edge correction",
+    "How to make up for neighbours that would lie beyond the window's edge.",
+    "isotropic",
+    choices={
+        "isotropic": "Isotropic (Ripley)",
+        "translate": "Translation",
+        "border": "Border",
+        "none": "None",
+    },
+    advanced=True,
+)
+ENTRY = Analysis(
+    method="ripley_k",
+    command="ripley-k",
+    place=60,
+    home="methods.ripley_k",
+    exports=("RipleyKResult", "ripley_k"),
+    title="Ripley's K",
+    question="At what distances do the marked units have more neighbours than chance would give?",
+    about=(
+        shared.MARKING,
+        shared.POINTS,
+        "The p-value covers all distances at once. In the plot, a curve above the band means "
+        "clustered at that distance, and one below it dispersed.",
+    ),
+    examples=(
+        "counties.gpkg --observed high_unemployment --plot k.png",
+        "sold.gpkg --universe parcels.gpkg --radii 100,250,500 -o k.csv",
+    ),
+    keywords="l function,multi-distance,envelope,areal",
+    options=(*shared.PATTERN, shared.RADII.but(default=20), CORRECTION, *shared.TESTING),
+    views=(shared.ARCGIS,),
+    plot="the curve with its envelope",
+    outputs=(
+        Output("MOST_EXTREME_RADIUS", "Distance at which K stands out most"),
+        *shared.DECISION,
+        *shared.SIZES,
+    ),
+    table="K by distance",
+)
