@@ -3,6 +3,7 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
+from geoclust import _moved
 from geoclust._version import __version__
 from geoclust.accessor import ClustAccessor
 from geoclust.catalogue import ANALYSES as _ANALYSES

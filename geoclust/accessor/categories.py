@@ -38,10 +38,6 @@ class CategoryMethods(FrameMethods):
         Lists each unit's category and then its neighbours', nearest first, and counts the runs
         of equal categories. Fewer runs than on shuffled maps mean clustering.
 
-        Returns
-        -------
-        RunsResult
-
         Examples
         --------
         >>> import geoclust
@@ -80,10 +76,6 @@ class CategoryMethods(FrameMethods):
 
         Compares each unit's runs with shuffles in which it keeps its own category. The verdicts
         are corrected for testing every unit: ``alpha`` is the false discovery rate.
-
-        Returns
-        -------
-        LocalRunsResult
 
         Examples
         --------

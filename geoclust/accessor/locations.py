@@ -46,10 +46,6 @@ class LocationMethods(FrameMethods):
 
         This is the average nearest neighbour (ANN) test. Polygons count as their centroids.
 
-        Returns
-        -------
-        AnnResult
-
         Examples
         --------
         >>> import geoclust
@@ -59,10 +55,13 @@ class LocationMethods(FrameMethods):
         """
         from geoclust.inference.settings import Settings
         from geoclust.methods.ann.analysis import run_ann
+        from geoclust.prepare.pattern import prepare_pattern
 
         settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
         notes = Notes()
-        pattern = self._pattern(settings, notes, observed, areal, universe, window, risk, strata)
+        pattern = prepare_pattern(
+            self._frame, notes, settings.runner, observed, areal, universe, window, risk, strata
+        )
         return run_ann(
             pattern,
             pattern.choose_null(areal, notes),
@@ -97,10 +96,6 @@ class LocationMethods(FrameMethods):
     ) -> RipleyKResult:
         """Test whether, and at what distances, observed units have more neighbours than chance.
 
-        Returns
-        -------
-        RipleyKResult
-
         Examples
         --------
         >>> import geoclust
@@ -110,10 +105,13 @@ class LocationMethods(FrameMethods):
         """
         from geoclust.inference.settings import Settings
         from geoclust.methods.ripley_k.analysis import estimator, run_ripley_k
+        from geoclust.prepare.pattern import prepare_pattern
 
         settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
         notes = Notes()
-        pattern = self._pattern(settings, notes, observed, areal, universe, window, risk, strata)
+        pattern = prepare_pattern(
+            self._frame, notes, settings.runner, observed, areal, universe, window, risk, strata
+        )
         null = pattern.choose_null(areal, notes)
         function = estimator(pattern, null, radii, correction, notes)
         return run_ripley_k(pattern, null, function, settings, notes)

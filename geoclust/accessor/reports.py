@@ -69,6 +69,7 @@ class ReportMethods(FrameMethods):
         ...     counties.clust.report(f"{folder}/jobs.html", "high_unemployment", seed=1).name
         'jobs.html'
         """
+        given = {name: value for name, value in locals().items() if name not in ("self", "path")}
         from geoclust.files import check_output, write_text
 
         target = check_output(path)
@@ -77,24 +78,8 @@ class ReportMethods(FrameMethods):
                 f"The first argument is the file to write, and {path} does not end in .html. "
                 'Call it as report("report.html", observed).'
             )
-        found = self._report(
-            title=title,
-            observed=observed,
-            universe=universe,
-            window=window,
-            radii=radii,
-            risk=risk,
-            strata=strata,
-            column=column,
-            weights=weights,
-            alternative=alternative,
-            permutations=permutations,
-            alpha=alpha,
-            seed=options.seed_number(seed),
-            n_jobs=n_jobs,
-            executor=executor,
-            progress=progress,
-        )
+        given["seed"] = options.seed_number(seed)
+        found = self._report(**given)
         write_text(found.html(), target)
         return target
 

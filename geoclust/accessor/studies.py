@@ -43,10 +43,6 @@ class StudyMethods(FrameMethods):
         Each test comes with its false-alarm rate on this map: how often it rejects random
         subsets of these units.
 
-        Returns
-        -------
-        CompareResult
-
         Examples
         --------
         >>> import geoclust
@@ -56,12 +52,22 @@ class StudyMethods(FrameMethods):
         ['not significant', 'clustered']
         """
         from geoclust.inference.settings import Settings
+        from geoclust.prepare.pattern import prepare_pattern
         from geoclust.study.compare.analysis import compare
 
         settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
         notes = Notes()
-        pattern = self._pattern(
-            settings, notes, observed, True, universe, window, risk, strata, with_study_area=True
+        pattern = prepare_pattern(
+            self._frame,
+            notes,
+            settings.runner,
+            observed,
+            True,
+            universe,
+            window,
+            risk,
+            strata,
+            with_study_area=True,
         )
         return compare(pattern, radii, settings, notes)
 
@@ -87,10 +93,6 @@ class StudyMethods(FrameMethods):
         """Measure how often each test raises a false alarm, or finds a cluster, on this map.
 
         Random patterns are tested two-sided, and clustered ones one-sided.
-
-        Returns
-        -------
-        PowerResult
 
         Examples
         --------

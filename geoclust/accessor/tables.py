@@ -49,10 +49,6 @@ class TableMethods(FrameMethods):
     ) -> HopkinsResult:
         """Test the locations, or some attributes, for structure with the Hopkins statistic.
 
-        Returns
-        -------
-        HopkinsResult
-
         Examples
         --------
         >>> import geoclust
@@ -63,6 +59,7 @@ class TableMethods(FrameMethods):
         from geoclust.inference.settings import Settings
         from geoclust.inputs.table import NumericTable
         from geoclust.methods.hopkins import analysis, frames
+        from geoclust.prepare.pattern import prepare_pattern
 
         settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
         notes, choices = Notes(), analysis.Choices(m, k, repeats, exponent, torus, scale)
@@ -73,8 +70,8 @@ class TableMethods(FrameMethods):
                     f"attributes to test with {option('columns')}."
                 )
             window = frames.as_window(frame, window)
-            pattern = self._pattern(
-                settings, notes, observed, areal, universe, window, risk, strata
+            pattern = prepare_pattern(
+                self._frame, notes, settings.runner, observed, areal, universe, window, risk, strata
             )
             return analysis.hopkins_of_pattern(pattern, areal, choices, settings, notes)
 
@@ -146,10 +143,6 @@ class TableMethods(FrameMethods):
         progress: Progress = True,
     ) -> HomogeneityResult:
         """Find how many groups, or connected regions, the units form by their attributes.
-
-        Returns
-        -------
-        HomogeneityResult
 
         Examples
         --------

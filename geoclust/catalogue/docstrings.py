@@ -1,4 +1,4 @@
-"""Writes the Parameters section of a public function from the catalogue."""
+"""Completes the docstring of a public function from the catalogue and its signature."""
 
 from __future__ import annotations
 
@@ -22,9 +22,13 @@ def documented(function: _F) -> _F:
     """Describe each argument that the docstring does not, by the function's own analysis."""
     if not function.__doc__:
         return function
-    before, mark, after = inspect.cleandoc(function.__doc__).partition("Returns\n-------\n")
+    text = inspect.cleandoc(function.__doc__) + "\n\n"
+    before, *later = re.split(r"(?m)^(?=(?:Returns|Examples)\n-)", text)
+    if "Returns\n-" not in text:
+        returned = function.__annotations__["return"].replace("Axes", "matplotlib.axes.Axes")
+        later.insert(0, f"Returns\n-------\n{returned}\n\n")
     before, _, written = before.partition(_HEADING)
-    own = {}
+    own: dict[str, str] = {}
     for entry in re.finditer(r"(?m)^(\w+(?:, \w+)*).*\n(?: .*\n)*", written):
         first, *others = entry[1].split(", ")
         own |= {first: entry[0], **dict.fromkeys(others, "")}
@@ -33,7 +37,7 @@ def documented(function: _F) -> _F:
         for name, parameter in inspect.signature(function).parameters.items()
         if name != "self"
     ]
-    function.__doc__ = f"{before}{_HEADING}{''.join(entries)}\n{mark}{after}"
+    function.__doc__ = f"{before}{_HEADING}{''.join(entries)}\n{''.join(later)}".rstrip()
     return function
 
 

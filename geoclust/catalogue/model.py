@@ -109,6 +109,5 @@ class Analysis:
     document: bool = False  # the method writes a page, and ``_METHOD`` returns what it shows
 
     def offered(self, door: str) -> list[Option]:
-        """Return the options that a door has."""
         everything = (*self.options, *self.views, *self.follow_ups)
         return [option for option in everything if door in option.doors]

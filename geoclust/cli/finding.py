@@ -35,11 +35,9 @@ class Finding:
         return method(**{name: self.given[name] for name in names if name in self.given})
 
     def text(self) -> str:
-        """Return the results in words."""
         return "\n\n".join(map(str, [self.result, *self.extras.values()]))
 
     def notes(self) -> list[str]:
-        """Return the notes of every result."""
         return [note for result in (self.result, *self.extras.values()) for note in result.notes]
 
     def to_dict(self) -> dict[str, Any]:
@@ -51,12 +49,10 @@ class Finding:
         return self.result.to_arcgis() if self.given.get("arcgis") else self.result._flat_table()
 
     def draw(self) -> Any:
-        """Draw the plot, and return its axes."""
         kind = {"kind": self.given["plot_kind"]} if self.entry.plot_kinds else {}
         return self.result.plot(**kind)
 
     def html(self, notes: list[str]) -> str:
-        """Return a page of its own."""
         if self.entry.document:
             names = (os.path.basename(self.given[role] or "") for role in ("file", "join"))
             return self.result.html(" · ".join(filter(None, [*names, self.group])), notes)

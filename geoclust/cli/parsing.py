@@ -18,7 +18,6 @@ class Parsed(click.ParamType):
         self.name, self._parse, self._expected = name, parse, expected
 
     def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
-        """Return the name shown in the help."""
         return self.name
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
@@ -39,7 +38,6 @@ class Word(click.Choice):
         return "|".join(self.choices)
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        """Return the library's spelling."""
         for word in self.choices:
             if word.replace("_", "-") == str(value).strip().lower().replace("_", "-"):
                 return word

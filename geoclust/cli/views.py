@@ -35,7 +35,6 @@ class Findings:
     warnings: list[str]
 
     def finished(self) -> list[tuple[Group, Finding]]:
-        """Return the groups that did not fail."""
         return [(group, group.finding) for group in self.groups if group.finding is not None]
 
     def text(self) -> str:

@@ -51,7 +51,6 @@ class Runner:
         executor: Any = None,
         progress: options.Progress = True,
     ) -> Runner:
-        """Check the user's arguments."""
         if executor is not None and not hasattr(executor, "submit"):
             raise InputError(
                 "executor must be a concurrent.futures executor or a Dask Client, "

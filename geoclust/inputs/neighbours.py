@@ -28,7 +28,6 @@ class Neighbours:
 
     @property
     def degrees(self) -> np.ndarray:
-        """The number of neighbours of each unit."""
         return np.diff(self.indptr)
 
     def matrix(self) -> sparse.csr_array:

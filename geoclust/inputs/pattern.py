@@ -116,7 +116,6 @@ class Pattern:
 
     @property
     def points(self) -> np.ndarray:
-        """The coordinates of the observed units."""
         return self.coords.take(self.observed, axis=0)
 
     def window_around(self, points: np.ndarray) -> Window:

@@ -14,7 +14,6 @@ from geoclust.catalogue import remedies
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.inputs import values as column_values
-from geoclust.kernels.sorting import sort_with_order
 
 LARGEST = 1e150  # the square of anything larger overflows
 UNEVEN = 10  # the ratio of standard deviations above which one column drowns another
@@ -70,7 +69,6 @@ class NumericTable:
         return self.take(~lost), np.flatnonzero(~lost)
 
     def require_rows(self, least: int, what: str) -> None:
-        """Refuse a table that is too short."""
         if len(self.values) < least:
             raise InputError(
                 f"{what} needs at least {least} complete rows, and the data has "
@@ -141,8 +139,8 @@ def canonical_order(values: np.ndarray) -> tuple[np.ndarray, int]:
         shifted = column - column.min()
         shifted *= slope / (shifted.max() or 1.0)
         key += shifted
-    ordered, order = sort_with_order(key)
-    tied = np.flatnonzero(ordered[1:] == ordered[:-1])
+    order = np.argsort(key)
+    tied = np.flatnonzero(np.diff(key[order]) == 0)
     if (values[order[tied]] == values[order[tied + 1]]).all():
         return order, len(tied)
     order = np.lexsort((*values.T, key))

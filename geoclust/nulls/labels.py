@@ -34,11 +34,9 @@ class UnlikePairs:
 
     @property
     def cost(self) -> float:
-        """Rough seconds for one draw."""
         return 3e-9 * float(self.counts.sum()) + 3e-11 * len(self.first) * self._bits
 
     def __call__(self, rng: np.random.Generator, draws: int) -> np.ndarray:
-        """Return one count for each draw."""
         seeds = rng.integers(2**64, size=draws, dtype=np.uint64)
         pool = code_pool(self.counts)
         totals = np.zeros(draws + SHUFFLES_AT_ONCE, np.int64)
@@ -65,7 +63,6 @@ class ConditionalRuns:
 
     @property
     def cost(self) -> float:
-        """Rough seconds for one draw."""
         return 1e-8 * float(self.degrees.sum())
 
     def __call__(self, rng: np.random.Generator, draws: int) -> np.ndarray:

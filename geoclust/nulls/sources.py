@@ -36,11 +36,9 @@ class Subsets:
 
     @property
     def cost(self) -> float:
-        """Rough seconds for one draw."""
         return self.maker.cost
 
     def draw(self, rng: np.random.Generator, draws: int) -> tuple[np.ndarray, np.ndarray]:
-        """Return the units and the drawn subsets."""
         return self.coords, self.maker.draw(rng, draws)
 
 
@@ -53,7 +51,6 @@ class RandomPoints:
 
     @property
     def cost(self) -> float:
-        """Rough seconds for one draw."""
         return self.count * 2e-7
 
     def draw(self, rng: np.random.Generator, draws: int) -> tuple[np.ndarray, np.ndarray]:
@@ -72,5 +69,4 @@ class Measured:
     measure: Callable[[np.ndarray, np.ndarray], np.ndarray]
 
     def __call__(self, rng: np.random.Generator, draws: int) -> np.ndarray:
-        """Return a row for each draw."""
         return self.measure(*self.source.draw(rng, draws))

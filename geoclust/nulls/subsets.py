@@ -54,12 +54,10 @@ class SubsetNull:
 
     @property
     def size(self) -> int:
-        """The number of units in a draw."""
         return int(self.counts.sum())
 
     @property
     def cost(self) -> float:
-        """Rough seconds for one draw."""
         return self.size * (5e-9 if self.risk is None else 2e-7) + len(self.members) * 3e-11
 
     def draw(self, rng: np.random.Generator, draws: int) -> np.ndarray:

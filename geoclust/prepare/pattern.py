@@ -28,13 +28,13 @@ def prepare_pattern(
     frame: pd.DataFrame,
     notes: Notes,
     runner: Runner,
-    *,
     observed: Any = None,
     areal: bool | None = None,
     universe: pd.DataFrame | None = None,
     window: Any = None,
     risk: Any = None,
     strata: Any = None,
+    *,
     with_study_area: bool = False,
 ) -> Pattern:
     """Check the accessor's arguments and return the pattern they describe.

@@ -52,11 +52,9 @@ class Units(Centroids):
     geometry: np.ndarray  # planar and valid
 
     def areas(self) -> np.ndarray:
-        """Return each unit's area."""
         return shapely.area(self.geometry)
 
     def dissolved(self, notes: Notes) -> Window:
-        """Return the study area."""
         return study_area(self.geometry, notes)
 
     def meeting(self, polygon: Any, positions: np.ndarray) -> np.ndarray:

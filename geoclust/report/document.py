@@ -49,19 +49,16 @@ class Report:
     own_notes: Sequence[str] = ()
 
     def results(self) -> list[CompareResult | RunsResult]:
-        """Return the results that there are."""
         return [result for result in (self.comparison, self.runs) if result is not None]
 
     @property
     def notes(self) -> list[str]:
-        """The notes of every result."""
         return [*self.own_notes, *(note for result in self.results() for note in result.notes)]
 
     def __str__(self) -> str:
         return "\n\n".join(map(str, self.results()))
 
     def plot(self) -> Axes:
-        """Draw the first result."""
         return self.results()[0].plot()
 
     def _viewed(self) -> Report:

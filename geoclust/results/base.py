@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, dataclass_transform
 import numpy as np
 import pandas as pd
 
+from geoclust.catalogue import ANALYSES
 from geoclust.catalogue.spelling import named
 from geoclust.results.plain import plain
 from geoclust.results.summary import Summary, p_clause, show_p
@@ -22,7 +23,10 @@ _T = TypeVar("_T")
 @dataclass_transform(kw_only_default=True, frozen_default=True, eq_default=False)
 def result(cls: type[_T]) -> type[_T]:
     """Make a result class a frozen dataclass. Fields that start with ``_`` are private."""
-    return dataclass(frozen=True, kw_only=True, eq=False, repr=False)(cls)
+    made = dataclass(frozen=True, kw_only=True, eq=False, repr=False)(cls)
+    if any(cls.__name__ in entry.exports for entry in ANALYSES.values()):
+        made.__module__ = "geoclust"  # which a pickle names, wherever the class may move
+    return made
 
 
 @result

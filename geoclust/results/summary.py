@@ -53,7 +53,6 @@ class Table:
     align: str
 
     def text(self) -> str:
-        """Lay the table out in fixed-width columns."""
         lines = [self.header, *self.rows] if self.header else self.rows
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         return "\n".join(

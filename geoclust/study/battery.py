@@ -55,7 +55,6 @@ class Battery:
     curves: Curves | None
 
     def measure(self, coords: np.ndarray, subsets: np.ndarray) -> np.ndarray:
-        """Return a row for each subset."""
         areas = [
             np.full(len(subsets), self.study_area)
             if name == "study_area"
@@ -68,7 +67,6 @@ class Battery:
         return np.column_stack([_FORMULA.distances(coords, subsets), *areas, k])
 
     def draw(self, maker: SubsetMaker, draws: int, runner: Runner, label: str) -> np.ndarray:
-        """Draw subsets and measure them."""
         cost, multiple = self.curves[1:] if self.curves else (0.0, 1)
         cost += maker.cost + _FORMULA.cost(self.count) + 1e-5 + self.count * 1e-7
         task = Measured(Subsets(self.coords, maker), self.measure)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -23,9 +23,6 @@ from geoclust.nulls.sources import Measured, RandomPoints, Subsets
 from geoclust.results.summary import show
 from geoclust.windows.enclosing import enclosures
 from geoclust.windows.window import Window
-
-if TYPE_CHECKING:
-    pass
 
 
 @documented
@@ -58,10 +55,6 @@ def ann(
         Which units have the characteristic. If omitted, all do, and the null is the standard one.
     window : str or polygon, default "bbox"
         ``"bbox"``, ``"min_rectangle"``, ``"convex_hull"``, or a shapely polygon.
-
-    Returns
-    -------
-    AnnResult
 
     Examples
     --------

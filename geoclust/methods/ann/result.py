@@ -69,12 +69,7 @@ class AnnResult(SignificanceResult, PatternFields):
 
     @documented
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the null distribution of the ratio, with the observed value.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-        """
+        """Draw the null distribution of the ratio, with the observed value."""
         from geoclust.methods.ann.plot import plot_ann
 
         return plot_ann(ax, self)

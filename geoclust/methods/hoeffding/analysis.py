@@ -69,10 +69,6 @@ def hoeffding(
         Two Series are aligned by index, all else by position. Rows with a missing value are left
         out, with a warning; at least five must remain.
 
-    Returns
-    -------
-    HoeffdingResult
-
     Examples
     --------
     >>> import numpy as np, geoclust
@@ -143,10 +139,6 @@ def hoeffding_matrix(
     data : DataFrame or array_like of shape (n, d)
         Two or more columns of numbers. A pair with under five complete rows or a constant column
         gets NaN, with a warning.
-
-    Returns
-    -------
-    HoeffdingMatrixResult
 
     Examples
     --------

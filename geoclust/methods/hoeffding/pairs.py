@@ -13,7 +13,6 @@ from geoclust.inference.bkr import hoeffding_pvalue
 from geoclust.inference.pvalues import simulated_tails
 from geoclust.inference.settings import Settings
 from geoclust.kernels.hoeffding import numerators
-from geoclust.kernels.sorting import sort_with_order
 
 FEWEST_ROWS = 5
 _NOISE = 1e-13  # lags this close, relatively, differ only by the order of their additions
@@ -30,7 +29,8 @@ class Ranked(NamedTuple):
     @classmethod
     def of(cls, column: np.ndarray) -> Ranked:
         """Sort a column and number its distinct values."""
-        (ordered, order), starts = sort_with_order(column), np.ones(len(column), bool)
+        order = np.argsort(column)
+        ordered, starts = column[order], np.ones(len(column), bool)
         np.not_equal(ordered[1:], ordered[:-1], out=starts[1:])
         codes = np.empty(len(column), np.int32)
         codes[order] = np.cumsum(starts, dtype=np.int32) - 1
@@ -93,7 +93,6 @@ class PairTester:
     _nulls: dict[tuple[bytes, ...], np.ndarray] = field(default_factory=dict)
 
     def test(self, x: Ranked, y: Ranked) -> Outcome:
-        """Return D and its p-values."""
         n = len(x.codes)
         if n < FEWEST_ROWS:
             return Outcome(n, fault=f"fewer than {FEWEST_ROWS} complete rows")

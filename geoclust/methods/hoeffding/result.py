@@ -65,12 +65,7 @@ class HoeffdingResult(SignificanceResult):
 
     @documented
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw D against its permutation null.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-        """
+        """Draw D against its permutation null."""
         from geoclust.plots.distribution import plot_null
 
         title = f"{self.x} and {self.y}: {self._verdict_sentence()}"
@@ -192,12 +187,7 @@ class HoeffdingMatrixResult(Result):
 
     @documented
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw D as a heat map, with a star on each significant value.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-        """
+        """Draw D as a heat map, with a star on each significant value."""
         from geoclust.methods.hoeffding.plot import plot_heatmap
 
         return plot_heatmap(

@@ -42,10 +42,6 @@ def homogeneity(
         Up to 40,000 rows of numbers; those with a missing value are left out, with a warning.
         With ``metric="precomputed"``, their distances, square or condensed.
 
-    Returns
-    -------
-    HomogeneityResult
-
     Examples
     --------
     >>> import geoclust

@@ -65,12 +65,7 @@ class SplitResult(SignificanceResult):
 
     @documented
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the split's within-group distance against those of random splits.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-        """
+        """Draw the split's within-group distance against those of random splits."""
         from geoclust.plots.distribution import plot_null
 
         return plot_null(

@@ -31,13 +31,11 @@ class Tree:
 
     @classmethod
     def of(cls, linkage: np.ndarray) -> Tree:
-        """Lay a valid linkage out."""
         children = np.ascontiguousarray(linkage[:, :2], dtype=np.int64)
         return cls(linkage, children, *condensed.lay_out(children))
 
     @property
     def n(self) -> int:
-        """The number of leaves."""
         return len(self.linkage) + 1
 
     def relabelled(self, order: np.ndarray) -> Tree:
@@ -101,7 +99,7 @@ def checked_linkage(given: Any, n: int) -> np.ndarray:
 
 def free_linkage(distances: np.ndarray, method: str, n: int) -> np.ndarray:
     """Return the linkage in which any two groups may merge."""
-    if n <= SCIPY_ROWS:
+    if n <= SCIPY_ROWS or method == "single":  # its spanning tree is quick at any size
         return hierarchy.linkage(distances, method)
     between, code = distances.copy(), METHODS.index(method)
     nearest, bounds = np.full(n, n - 1), np.r_[np.full(n - 1, -1.0), np.inf]

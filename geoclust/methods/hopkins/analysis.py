@@ -64,10 +64,6 @@ def hopkins(
         The power of the distances. The default, the number of columns, is the only one for which
         H follows the Beta law.
 
-    Returns
-    -------
-    HopkinsResult
-
     Examples
     --------
     >>> import numpy as np, geoclust

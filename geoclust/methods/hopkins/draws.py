@@ -174,7 +174,6 @@ class StandardNull(Null):
     frame: Frame
 
     def pattern(self, rng: np.random.Generator) -> np.ndarray:
-        """Return n uniformly random points."""
         return self.frame.sample(rng, self.design.n)
 
     def trial(self, rng: np.random.Generator, pattern: np.ndarray) -> Trial:
@@ -209,7 +208,6 @@ class ArealNull(Null):
     period: np.ndarray
 
     def pattern(self, rng: np.random.Generator) -> np.ndarray:
-        """Return a random subset."""
         return self.subsets.draw(rng, 1)[0]
 
     def trial(self, rng: np.random.Generator, pattern: np.ndarray) -> Trial:

@@ -55,12 +55,10 @@ class Box(Frame):
 
     @classmethod
     def of(cls, points: np.ndarray) -> Box:
-        """Return the bounding box."""
         axes = np.ascontiguousarray(points.T)
         return cls("bbox", axes.min(axis=1), axes.max(axis=1))
 
     def sample(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        """Return ``count`` uniformly random points."""
         axes = rng.random((len(self.lower), count))
         axes *= (self.upper - self.lower)[:, None]
         axes += self.lower[:, None]
@@ -100,7 +98,6 @@ class Hull(Frame):
         return cls(name, centre, spokes, volumes / volumes[-1])
 
     def sample(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        """Return ``count`` uniformly random points."""
         facets = np.searchsorted(self.cumulative, rng.random(count), "right")
         shares = rng.standard_exponential((len(self.centre) + 1, count))
         shares /= shares.sum(axis=0)
@@ -130,11 +127,9 @@ class Region(Frame):
     window: Window
 
     def sample(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        """Return ``count`` uniformly random points."""
         return self.window.sample(rng, count)
 
     def outline(self) -> Any:
-        """Return the polygon."""
         return self.window.polygon
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,9 +18,6 @@ from geoclust.inputs.sequences import Sequences
 from geoclust.methods.local_runs.result import LocalRunsResult
 from geoclust.methods.runs.moments import Chances
 from geoclust.nulls.labels import ConditionalRuns
-
-if TYPE_CHECKING:
-    pass
 
 
 def local_runs_of(

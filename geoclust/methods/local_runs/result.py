@@ -98,12 +98,7 @@ class LocalRunsResult(Result):
 
     @documented
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Map the verdicts.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-        """
+        """Map the verdicts."""
         from geoclust.methods.local_runs.plot import plot_verdicts
 
         return plot_verdicts(ax, self)

@@ -53,10 +53,6 @@ def ripley_k(
     window : str or polygon, default "bbox"
         ``"bbox"``, ``"min_rectangle"``, ``"convex_hull"``, or a shapely polygon.
 
-    Returns
-    -------
-    RipleyKResult
-
     Examples
     --------
     >>> import numpy as np, geoclust

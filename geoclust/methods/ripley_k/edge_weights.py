@@ -26,7 +26,6 @@ class Pairs(NamedTuple):
 
     @property
     def span(self) -> slice:
-        """The centres."""
         return slice(self.first, self.first + len(self.starts) - 1)
 
     def of_centres(self, values: np.ndarray) -> np.ndarray:
@@ -53,11 +52,9 @@ class Isotropic:
 
     @property
     def cost(self) -> float:
-        """Rough seconds for one pair."""
         return 1e-8 + 2e-9 * len(self.window.edges[0]) ** 0.5
 
     def weights(self, x: np.ndarray, y: np.ndarray, floors: np.ndarray, pairs: Pairs) -> np.ndarray:
-        """Return the weight of each pair."""
         span, widest = pairs.span, int(np.diff(pairs.starts).max())
         return isotropic_weights(
             *self.window.edges, x[span], y[span], floors[span], pairs.starts, pairs.d2, widest
@@ -78,12 +75,10 @@ class Translation:
 
     @classmethod
     def of(cls, window: Window) -> Translation:
-        """Return the exact correction."""
         return cls(slanted_edges(window.edges[0]), window.area)
 
     @property
     def cost(self) -> float:
-        """Rough seconds for one pair."""
         return 6e-8 if self.table is not None else 2e-8 + 1e-8 * len(self.edges) ** 1.25
 
     def is_worth_tabulating(self, pairs: float) -> bool:
@@ -101,7 +96,6 @@ class Translation:
         return Translation(self.edges, self.area, table, reach)
 
     def weights(self, x: np.ndarray, y: np.ndarray, floors: np.ndarray, pairs: Pairs) -> np.ndarray:
-        """Return the weight of each pair."""
         dx, dy = x[pairs.others] - pairs.of_centres(x), y[pairs.others] - pairs.of_centres(y)
         return 1 / np.maximum(self._shares(dx, dy), 1 / MAX_WEIGHT)
 

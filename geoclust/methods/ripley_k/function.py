@@ -49,7 +49,6 @@ class KFunction:
 
     @classmethod
     def of(cls, window: Window, radii: np.ndarray, correction: str) -> KFunction:
-        """Return the exact estimator."""
         edge: EdgeWeights | None = None
         if correction == "isotropic":
             edge = Isotropic(window)

@@ -95,12 +95,7 @@ class RipleyKResult(SignificanceResult, PatternFields):
 
     @documented
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw L(r) − r with its global envelope.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-        """
+        """Draw L(r) − r with its global envelope."""
         from geoclust.methods.ripley_k.plot import plot_k
 
         return plot_k(ax, [self], f"Ripley's K of {self._title()}. {self._verdict_sentence()}")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -22,9 +22,6 @@ from geoclust.kernels.runs import SHUFFLES_AT_ONCE
 from geoclust.methods.runs.moments import Chances
 from geoclust.methods.runs.result import RunsResult
 from geoclust.results.summary import show
-
-if TYPE_CHECKING:
-    pass
 
 _JOIN_COUNTS = Remedy("join_counts()", "--join-counts", "join counts")
 
@@ -127,10 +124,6 @@ def runs_test(
         Series; an array must be in the order of its ids.
     compat : {None, "spqdep"}, default None
         ``"spqdep"`` gives the mean and variance of that R package in place of the exact ones.
-
-    Returns
-    -------
-    RunsResult
 
     Examples
     --------

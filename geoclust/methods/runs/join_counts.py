@@ -50,12 +50,7 @@ class JoinCountsResult(SignificanceResult):
 
     @documented
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the joins between the two categories against their null distribution.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-        """
+        """Draw the joins between the two categories against their null distribution."""
         from geoclust.plots.distribution import plot_null
 
         title = f"Join counts. {self._verdict_sentence()}"

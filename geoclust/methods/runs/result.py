@@ -116,10 +116,6 @@ class RunsResult(SignificanceResult):
         kind : {"runs", "map", "null"}, default "runs"
             The units by number of runs against the band of shuffled maps, the map of the
             categories, or the total against its null distribution.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
         """
         from geoclust.methods.runs import plot as runs
         from geoclust.plots import distribution

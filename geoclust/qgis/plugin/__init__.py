@@ -49,7 +49,6 @@ class Plugin:
             )
 
     def unload(self) -> None:
-        """Remove the provider."""
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider("geoclust")
             self._provider = None
@@ -110,7 +109,6 @@ class Instructions(QgsProcessingAlgorithm):
         """Take no parameters."""
 
     def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> dict[str, Any]:
-        """Fail with the instructions."""
         raise QgsProcessingException("\n".join(self._advice))
 
 

@@ -133,7 +133,6 @@ class Job:
         return worker.run(render, self.feedback)
 
     def write_report(self, page: str) -> str:
-        """Write the page, and return its path."""
         from geoclust.files import write_text
 
         path = self._algorithm.parameterAsFileOutput(self._parameters, "OUTPUT_HTML", self._context)

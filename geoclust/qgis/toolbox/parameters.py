@@ -81,7 +81,6 @@ class Field(Parameter):
         )
 
     def read(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
-        """Return the name, or the list of names."""
         if not self.several:
             return algorithm.parameterAsString(parameters, self.name, context) or None
         # The first replaced the second in QGIS 3.32.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,9 +18,6 @@ from geoclust.methods.ripley_k.result import RipleyKResult
 from geoclust.results.pattern import WINDOW_WORDS
 from geoclust.study.battery import Battery, Outcome
 from geoclust.study.compare.result import CompareResult
-
-if TYPE_CHECKING:
-    pass
 
 _WINDOWS = ("min_rectangle", "bbox", "study_area")
 _FRESH_DRAWS = (999, 4999)  # least and most; the most gives a standard error under 0.01
