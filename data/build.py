@@ -70,6 +70,17 @@ def albuquerque_tracts() -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(columns, geometry=source.geometry, crs=NAD83).to_crs("EPSG:26913")
 
 
+def nc_sids() -> gpd.GeoDataFrame:
+    """Births and sudden infant deaths in North Carolina's counties, in two periods."""
+    source = gpd.read_file(Path(libpysal.__file__).parent / "examples/sids2/sids2.shp")
+    table = pd.DataFrame({"fips": source["FIPS"], "name": source["NAME"]})
+    for name, stem in (("deaths", "SID"), ("births", "BIR"), ("nonwhite_births", "NWBIR")):
+        early, late = (source[f"{stem}{year}"].astype("int64") for year in (74, 79))
+        table[[name, f"{name}_1974_78", f"{name}_1979_84"]] = np.c_[early + late, early, late]
+    counties = gpd.GeoDataFrame(table, geometry=source.geometry, crs="EPSG:4267")
+    return counties.to_crs("EPSG:32119").sort_values("fips", ignore_index=True)
+
+
 def main() -> None:
     """Write each data set as a GeoPackage 1.2, which older QGIS opens without a warning."""
     with tempfile.TemporaryDirectory() as folder:
@@ -77,6 +88,7 @@ def main() -> None:
             "southeast_counties": southeast_counties(Path(folder)),
             "grid": grid(),
             "albuquerque_tracts": albuquerque_tracts(),
+            "nc_sids": nc_sids(),
         }
     for name, layer in layers.items():
         path = Path(__file__).with_name(f"{name}.gpkg")

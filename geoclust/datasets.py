@@ -18,7 +18,7 @@ def names() -> list[str]:
     -------
     list of str
     """
-    return ["albuquerque_tracts", "grid", "southeast_counties"]
+    return ["albuquerque_tracts", "grid", "nc_sids", "southeast_counties"]
 
 
 def load(name: str) -> gpd.GeoDataFrame:
@@ -31,6 +31,9 @@ def load(name: str) -> gpd.GeoDataFrame:
         ``unemployment_rate`` (percent) and the yes/no column ``high_unemployment``.
         ``"albuquerque_tracts"``: 195 census tracts of very unequal size, with ``geoid``,
         ``tract`` and ``county``.
+        ``"nc_sids"``: North Carolina's 100 counties with ``fips``, ``name``, and the sudden infant
+        ``deaths``, ``births`` and ``nonwhite_births`` of 1974 to 1984 (Cressie 1993). Each count
+        also comes by period, as in ``deaths_1974_78`` and ``deaths_1979_84``.
         ``"grid"``: 20 × 20 unit squares with ``row`` and ``column``, and no CRS.
 
     Returns

@@ -55,3 +55,9 @@ def test_file_is_geopackage_1_2_and_goes_into_the_wheel(name):
 def test_mistyped_name_gets_the_nearest_match():
     with pytest.raises(InputError, match="Did you mean 'southeast_counties'"):
         datasets.load("southeast")
+
+
+def test_the_infant_deaths_have_the_published_totals():
+    counties = datasets.load("nc_sids")
+    totals = counties[["deaths_1974_78", "deaths_1979_84", "deaths", "births_1974_78"]].sum()
+    assert totals.tolist() == [667, 836, 1503, 329_962]
