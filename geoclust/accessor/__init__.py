@@ -8,11 +8,14 @@ from geoclust.accessor import partitioned
 from geoclust.accessor.categories import CategoryMethods
 from geoclust.accessor.locations import LocationMethods
 from geoclust.accessor.reports import ReportMethods
+from geoclust.accessor.scans import ScanMethods
 from geoclust.accessor.studies import StudyMethods
 from geoclust.accessor.tables import TableMethods
 
 
-class ClustAccessor(LocationMethods, CategoryMethods, TableMethods, StudyMethods, ReportMethods):
+class ClustAccessor(
+    ScanMethods, LocationMethods, CategoryMethods, TableMethods, StudyMethods, ReportMethods
+):
     """Cluster tests on a GeoDataFrame, as ``gdf.clust``. The frame is never changed."""
 
 

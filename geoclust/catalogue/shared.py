@@ -65,6 +65,41 @@ STRATA = Option(
     "A column such as state: the null keeps what was observed within each of its values.",
     advanced=True,
 )
+COLUMN = Option(
+    "column",
+    "marks",
+    "Field to test",
+    "The values to test: yes/no, categories, numbers, or counts of cases with {population} or "
+    "{expected}.",
+    python="A Series is aligned by index. If omitted, the layer's only yes/no column is used.",
+)
+POPULATION = Option(
+    "population",
+    "numbers",
+    "Population at risk",
+    "For counts of cases: how many were at risk in each unit, such as people or births.",
+)
+EXPECTED = Option(
+    "expected",
+    "numbers",
+    "Or expected counts",
+    "For counts of cases: how many each unit would have by chance, such as after allowing for age.",
+)
+KIND = Option(
+    "kind",
+    "word",
+    "Kind of values",
+    "How to read the column. By default it is counts if there is a population or expected "
+    "counts, and otherwise the first that fits of yes/no, categories (text) and numbers.",
+    choices={
+        None: "Automatic",
+        "counts": "Counts of cases",
+        "yes_no": "Yes/no",
+        "categories": "Categories",
+        "numbers": "Numbers",
+    },
+    advanced=True,
+)
 RADII = Option(
     "radii",
     "radii",
@@ -165,6 +200,7 @@ COORDS = Option(
 )
 
 PATTERN = (OBSERVED, UNIVERSE, AREAL, WINDOW, RISK, STRATA)
+VARIABLE = (COLUMN, POPULATION, EXPECTED, KIND, UNIVERSE, RISK, STRATA)
 RUNNER = (N_JOBS, EXECUTOR, PROGRESS)
 DRAWS = (PERMUTATIONS, ALPHA, SEED, *RUNNER)
 TESTING = (ALTERNATIVE, *DRAWS)

@@ -68,7 +68,7 @@ class Pattern:
             )
         order = hilbert_order(coords)
         coords = coords.take(order, axis=0)
-        _check_coincident(coords, are_polygons, notes)
+        check_coincident(coords, are_polygons, notes)
         return cls(
             coords=coords,
             observed=np.flatnonzero(chosen[order]).astype(np.int32),
@@ -78,8 +78,8 @@ class Pattern:
             fixed_window=fixed_window,
             risk=None if risk is None else values.risks(risk, chosen, notes)[order],
             strata=None if strata is None else values.strata_codes(strata, notes)[order],
-            risk_name=_name(risk, "risk"),
-            strata_name=_name(strata, "strata"),
+            risk_name=name_of(risk, "risk"),
+            strata_name=name_of(strata, "strata"),
             column=column,
             unit=unit,
             are_polygons=are_polygons,
@@ -91,7 +91,7 @@ class Pattern:
         cls, coords: Any, observed: Any, notes: Notes, *, window: Any, risk: Any, strata: Any
     ) -> Pattern:
         """Check the arguments of the functions on plain coordinates."""
-        xy = _coordinates(coords)
+        xy = coordinates(coords)
         labels = coords.index if isinstance(coords, pd.DataFrame) else pd.RangeIndex(len(xy))
         given = {
             name: values.aligned(value, labels, name, by_index=isinstance(coords, pd.DataFrame))
@@ -100,7 +100,7 @@ class Pattern:
         }
         mask, column = None, None
         if observed is not None:
-            column = _name(given["observed"], None)
+            column = name_of(given["observed"], None)
             mask, known = values.yes_no(given.pop("observed"))
             if not known.all():
                 values.warn_left_out(~known, labels, "a missing value in observed", notes)
@@ -172,13 +172,15 @@ class Pattern:
         }
 
 
-def _name(series: pd.Series | None, unnamed: str | None) -> str | None:
+def name_of(series: pd.Series | None, unnamed: str | None) -> str | None:
+    """Return the name of a column that may be absent or have none."""
     if series is None:
         return None
     return unnamed if series.name is None else str(series.name)
 
 
-def _coordinates(coords: Any) -> np.ndarray:
+def coordinates(coords: Any) -> np.ndarray:
+    """Return finite x and y, a row for each unit."""
     if hasattr(coords, "geom_type"):
         raise InputError("This function takes x and y. For a layer, use its gdf.clust method.")
     try:
@@ -195,7 +197,8 @@ def _coordinates(coords: Any) -> np.ndarray:
     return xy
 
 
-def _check_coincident(coords: np.ndarray, polygons: bool, notes: Notes) -> None:
+def check_coincident(coords: np.ndarray, polygons: bool, notes: Notes) -> None:
+    """Warn of units in one place, which are adjacent in ``coords``."""
     same = (coords[1:, 0] == coords[:-1, 0]) & (coords[1:, 1] == coords[:-1, 1])
     if same.all():
         raise InputError(

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import numbers
 from collections import defaultdict
+from numbers import Number, Real
 from typing import Any
 
 import numpy as np
@@ -67,7 +67,7 @@ def _distinct(series: pd.Series, argument: str) -> tuple[np.ndarray, list[Any]]:
 
 def _answer(value: Any) -> int | None:
     """Return 1 for yes, 0 for no, -1 for missing and None for anything else."""
-    if isinstance(value, numbers.Number | np.bool_):
+    if isinstance(value, Number | np.bool_):
         return 1 if value == 1 else 0 if value == 0 else None
     word = str(value).strip().casefold()
     return 1 if word in _YES else 0 if word in _NO else -1 if word in _BLANK else None
@@ -127,7 +127,7 @@ def categories(series: pd.Series, argument: str, notes: Notes) -> tuple[np.ndarr
     kept = [i for i, v in enumerate(distinct) if not (isinstance(v, str) and not v.strip())]
     if declared:
         kept.sort(key=lambda i: series.cat.categories.get_loc(distinct[i]))
-    elif all(isinstance(distinct[i], numbers.Real) for i in kept):
+    elif all(isinstance(distinct[i], Real) for i in kept):
         kept.sort(key=distinct.__getitem__)
     else:
         kept.sort(key=lambda i: str(distinct[i]))
@@ -145,6 +145,28 @@ def categories(series: pd.Series, argument: str, notes: Notes) -> tuple[np.ndarr
             f"they were kept apart: {listing(alike)}. To merge them, {remedies.TIDY()}."
         )
     return renumbered[codes], labels
+
+
+def numbers(series: pd.Series, argument: str, notes: Notes) -> np.ndarray:
+    """Return each row's number, and NaN where it is missing."""
+    name = subject(series, argument)
+    if series.dtype.kind in "mMc":
+        raise InputError(f"{name} holds dates, times or complex numbers. Name a column of numbers.")
+    codes, distinct = _distinct(series, argument)
+    parsed = pd.to_numeric(pd.Series(distinct, dtype=object), errors="coerce").to_numpy(float)
+    words = [v for v, x in zip(distinct, parsed, strict=True) if x != x and _answer(v) != -1]
+    if words:
+        raise InputError(
+            f"{name} needs numbers, and it holds {listing(map(repr, words))}. If it stands for "
+            f"numbers, {remedies.AS_NUMBERS()}."
+        )
+    found = np.append(parsed, np.nan)[codes]
+    if np.isinf(found).any():
+        raise InputError(
+            f"{name} has infinite values (rows {listing(series.index[np.isinf(found)])}). They "
+            f"often come from a division by zero: {remedies.AS_MISSING()}, or drop those rows."
+        )
+    return found
 
 
 def risks(series: pd.Series, observed: np.ndarray, notes: Notes) -> np.ndarray:

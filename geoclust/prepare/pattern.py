@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from geoclust import options
@@ -14,10 +13,10 @@ from geoclust.errors import InputError, Notes
 from geoclust.execution.runner import Runner
 from geoclust.inputs import values
 from geoclust.inputs.pattern import Pattern
-from geoclust.prepare.columns import only_column, per_row
-from geoclust.prepare.crs import Plane
-from geoclust.prepare.units import Centroids, Units, prepare_units
-from geoclust.prepare.universe import match_units
+from geoclust.prepare.columns import only_column
+from geoclust.prepare.layer import Layer
+from geoclust.prepare.units import Centroids, Units
+from geoclust.prepare.universe import checked_universe, within_universe
 from geoclust.results.pattern import WINDOW_WORDS
 from geoclust.windows import given
 from geoclust.windows.enclosing import enclose
@@ -45,7 +44,7 @@ def prepare_pattern(
     fair = risk is not None or strata is not None
     unnamed = observed is None and universe is None and (areal or (areal is None and fair))
     named = [observed] if universe is not None else [observed, risk, strata]
-    layer = _Layer(frame, None if unnamed else named, notes, runner)
+    layer = Layer(frame, None if unnamed else named, notes, runner)
     if unnamed:
         observed = only_column(layer.table, values.is_yes_no, "yes/no", "observed")
     mask = known = column = None
@@ -60,12 +59,9 @@ def prepare_pattern(
         units = layer.units(known)
         mask = None if mask is None else mask[units.rows]
     else:
-        subset, layer = layer, _Layer(_checked_universe(universe), [risk, strata], notes, runner)
+        subset, layer = layer, Layer(checked_universe(universe), [risk, strata], notes, runner)
         units = layer.units()
-        if len(subset.table) and (mask is None or mask.any()):
-            mask = match_units(subset.units(mask, units.plane), units)
-        else:
-            mask = np.zeros(len(units.rows), bool)
+        mask = within_universe(subset, mask, units)
     null_columns = {
         name: layer.per_row(value, name).iloc[units.rows]
         for name, value in (("risk", risk), ("strata", strata))
@@ -87,43 +83,6 @@ def prepare_pattern(
         are_polygons=units.are_polygons,
         polygons=units.geometry if units.are_polygons and isinstance(units, Units) else None,
         **null_columns,
-    )
-
-
-class _Layer:
-    """A frame in memory or in partitions, of which only the ``wanted`` columns are read."""
-
-    def __init__(self, frame: Any, wanted: list[Any] | None, notes: Notes, runner: Runner) -> None:
-        self.table, self._partitions, self._notes, self._runner = frame, None, notes, runner
-        if _is_partitioned(frame):
-            from geoclust.prepare.partitions import Partitioned
-
-            names = None if wanted is None else [name for name in wanted if name is not None]
-            self._partitions = Partitioned(frame, names, runner.executor)
-            self.table = self._partitions.table
-
-    def per_row(self, given: Any, argument: str) -> pd.Series:
-        if self._partitions and _is_partitioned(given):
-            given = self._partitions.compute(given)
-        return per_row(self.table, given, argument, self._notes)
-
-    def units(self, keep: np.ndarray | None = None, plane: Plane | None = None) -> Centroids:
-        if self._partitions:
-            return self._partitions.units(self._notes, keep, plane)
-        return prepare_units(self.table, self._notes, self._runner, keep=keep, plane=plane)
-
-
-def _is_partitioned(value: Any) -> bool:
-    return hasattr(type(value), "__dask_graph__")
-
-
-def _checked_universe(universe: Any) -> Any:
-    if isinstance(universe, pd.Series) and hasattr(universe, "geom_type"):
-        return universe.to_frame("geometry")
-    if isinstance(universe, pd.DataFrame) or _is_partitioned(universe):
-        return universe
-    raise InputError(
-        f"universe must be the GeoDataFrame of all units, not {type(universe).__name__}."
     )
 
 

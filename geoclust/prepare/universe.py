@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+import pandas as pd
 
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, listing
+from geoclust.prepare.layer import Layer, is_partitioned
 from geoclust.prepare.units import Centroids
 
 
@@ -44,3 +48,21 @@ def match_units(subset: Centroids, universe: Centroids) -> np.ndarray:
             f"{option('observed')}."
         )
     return taken
+
+
+def checked_universe(universe: Any) -> Any:
+    """Return the universe as a frame."""
+    if isinstance(universe, pd.Series) and hasattr(universe, "geom_type"):
+        return universe.to_frame("geometry")
+    if isinstance(universe, pd.DataFrame) or is_partitioned(universe):
+        return universe
+    raise InputError(
+        f"universe must be the GeoDataFrame of all units, not {type(universe).__name__}."
+    )
+
+
+def within_universe(subset: Layer, mask: np.ndarray | None, units: Centroids) -> np.ndarray:
+    """Tell which units are among the rows of ``subset`` in ``mask``, or among any of its rows."""
+    if len(subset.table) and (mask is None or mask.any()):
+        return match_units(subset.units(mask, units.plane), units)
+    return np.zeros(len(units.rows), bool)

@@ -1,0 +1,7 @@
+"""Where the clusters are."""
+
+from geoclust.accessor.base import FrameMethods
+
+
+class ScanMethods(FrameMethods):
+    """The scan statistic."""
