@@ -12,7 +12,7 @@ import pandas as pd
 
 from geoclust.errors import InputError, counted, suggestion, warn
 from geoclust.files.names import folded, quoted
-from geoclust.files.values import SENTINELS, gap_words
+from geoclust.files.readers.values import SENTINELS, gap_words
 from geoclust.inputs import values
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,3})?", re.ASCII)

@@ -17,7 +17,7 @@ from geoclust.catalogue.spelling import speaking
 from geoclust.cli import conditions
 from geoclust.cli.flags import READ_OPTIONS
 from geoclust.errors import InputError, Notes, suggestion, warn
-from geoclust.files.coordinates import parse_crs
+from geoclust.files.readers.coordinates import parse_crs
 from geoclust.inputs import values
 from geoclust.prepare.columns import attribute_names, caseless, column, per_row
 from geoclust.windows.given import WINDOW_NAMES

@@ -13,6 +13,7 @@ from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, listing, suggestion
 
 PathLike = str | os.PathLike[str]
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".qpj", ".sbn", ".sbx")
 
 
 def local_path(path: PathLike) -> Path:

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import geoclust
-from geoclust.files import values
+from geoclust.files.readers import values
 
 CELLS = ["", "0", "-0", "7", "007", "-3", "1.234", "0.5", "12.25", "1,234", "-9999", "9" * 15, "NA"]
 COLUMN = st.lists(st.sampled_from(CELLS), min_size=2, max_size=2)

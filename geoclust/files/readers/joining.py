@@ -14,7 +14,7 @@ import pandas as pd
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, counted, warn
 from geoclust.files.names import PathLike, find, folded, quoted, unused
-from geoclust.files.reading import read
+from geoclust.files.readers.reading import read
 
 
 def join(layer: pd.DataFrame, table: pd.DataFrame | PathLike, on: str) -> pd.DataFrame:

@@ -15,7 +15,7 @@ import pandas as pd
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, counted, listing, warn
 from geoclust.files.names import folded, quoted, unused
-from geoclust.files.values import gap_words, is_number, typed_columns
+from geoclust.files.readers.values import gap_words, is_number, typed_columns
 
 _FOOTNOTE = re.compile(r"(sources?|notes?)\s*:|[*#©]|(\S+\s+){4}\S", re.IGNORECASE)
 _NO_UNIT = re.compile(r"[-–—]*|[(\[][^\d]*[)\]]")

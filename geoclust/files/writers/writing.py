@@ -13,10 +13,10 @@ import pandas as pd
 import pyogrio
 
 from geoclust.errors import InputError, warn
-from geoclust.files.atomic import Inputs, atomic_write, check_output, write_text
 from geoclust.files.gdal import plain_path, reported
 from geoclust.files.names import PathLike, local_path, unused
-from geoclust.files.spreadsheet import csv_text, flat, write_xlsx
+from geoclust.files.writers.atomic import Inputs, atomic_write, check_output, write_text
+from geoclust.files.writers.spreadsheet import csv_text, flat, write_xlsx
 
 _DRIVERS = {
     ".gpkg": "GPKG",

@@ -6,9 +6,8 @@ import struct
 from pathlib import Path
 
 from geoclust.errors import InputError, warn
-from geoclust.files.decoding import guess_code_page, is_utf8
+from geoclust.files.readers.decoding import guess_code_page, is_utf8
 
-SUFFIXES = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".qpj", ".sbn", ".sbx")
 # dBASE language drivers "none" and "the writer's own ANSI code page".
 _UNNAMED_CODE_PAGES = (0, 0x57)
 

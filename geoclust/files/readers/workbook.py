@@ -10,7 +10,7 @@ from typing import Any
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, counted, listing, warn
 from geoclust.files.names import choose
-from geoclust.files.table import Row
+from geoclust.files.readers.table import Row
 
 
 def sheet_rows(data: bytes, layer: str | None, name: str) -> list[Row]:

@@ -14,15 +14,15 @@ from pyproj import CRS
 
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, suggestion, warn
-from geoclust.files import archives, shapefile, vector
-from geoclust.files.coordinates import parse_crs, with_geometry
-from geoclust.files.decoding import check_encoding, decode
-from geoclust.files.delimited import split
 from geoclust.files.gdal import reported
-from geoclust.files.names import PathLike, local_path
-from geoclust.files.table import to_frame
-from geoclust.files.values import without_markers
-from geoclust.files.workbook import sheet_rows
+from geoclust.files.names import SHAPEFILE_PARTS, PathLike, local_path
+from geoclust.files.readers import archives, vector
+from geoclust.files.readers.coordinates import parse_crs, with_geometry
+from geoclust.files.readers.decoding import check_encoding, decode
+from geoclust.files.readers.delimited import split
+from geoclust.files.readers.table import to_frame
+from geoclust.files.readers.values import without_markers
+from geoclust.files.readers.workbook import sheet_rows
 
 # The options that each kind of file can use.
 _OPTIONS = {
@@ -197,7 +197,7 @@ def _kind(file: Path) -> str:
         return "text"  # Tab-separated text shares this suffix with MapInfo.
     if suffix in vector.SUFFIXES or head.startswith(b"SQLite format 3"):
         return "layer"
-    if suffix in shapefile.SUFFIXES:
+    if suffix in SHAPEFILE_PARTS:
         raise InputError(f"{file.name} is one part of a Shapefile. Read {file.stem}.shp instead.")
     return "xlsx" if suffix in (".xlsx", ".xlsm") or head.startswith(b"PK\3\4") else "text"
 

@@ -12,9 +12,9 @@ import pyogrio
 
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError
-from geoclust.files import shapefile
 from geoclust.files.gdal import plain_path, reported
 from geoclust.files.names import choose
+from geoclust.files.readers import shapefile
 
 SUFFIXES = {
     *(".gpkg", ".shp", ".dbf", ".fgb", ".gdb", ".sqlite", ".tab", ".mif"),

@@ -10,14 +10,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from geoclust.errors import InputError
-from geoclust.files import shapefile
-from geoclust.files.names import PathLike, local_path
+from geoclust.files.names import SHAPEFILE_PARTS, PathLike, local_path
 
 Inputs = PathLike | Iterable[PathLike | None]
 
 _FAMILIES = {
-    ".shp": shapefile.SUFFIXES,
-    ".dbf": shapefile.SUFFIXES,
+    ".shp": SHAPEFILE_PARTS,
+    ".dbf": SHAPEFILE_PARTS,
     ".tab": (".tab", ".dat", ".map", ".id", ".ind"),
     ".mif": (".mif", ".mid"),
     ".gml": (".gml", ".xsd", ".gfs"),

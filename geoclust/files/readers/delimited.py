@@ -10,8 +10,8 @@ from itertools import islice
 
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError
-from geoclust.files.table import Row
-from geoclust.files.values import is_number
+from geoclust.files.readers.table import Row
+from geoclust.files.readers.values import is_number
 
 _DELIMITERS = "\t;|,"
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
