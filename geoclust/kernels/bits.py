@@ -12,7 +12,7 @@ from geoclust.kernels.jit import inlined, instruction
 ONE = np.uint64(1)
 
 
-@instruction
+@instruction(lambda word: (int(word) & -int(word)).bit_length() - 1)
 def lowest_bit(_context: Any, _word: Any) -> Any:
     """Return the position of the lowest set bit of a non-zero ``uint64``."""
 

@@ -1,25 +1,44 @@
-"""The one way kernels are compiled: serial, without the GIL, cached on disk."""
+"""The one way kernels are compiled: serial, without the GIL, cached on disk.
+
+With ``NUMBA_DISABLE_JIT=1`` they run as plain Python, and must give the same numbers.
+"""
 
 from __future__ import annotations
 
+import functools
 import sys
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.extending import intrinsic
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+COMPILING = not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
 
 
 def kernel(function: _F) -> _F:
     """Compile ``function`` on its first call. Division by zero follows NumPy."""
+    if not COMPILING:
+        return cast(_F, _interpreted(function))
     try:
         return cast(_F, numba.njit(nogil=True, cache=True, **_OPTIONS)(function))
     except RuntimeError:  # numba found no folder to write its cache to
         return cast(_F, numba.njit(nogil=True, **_OPTIONS)(function))
+
+
+def _interpreted(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Let whole numbers wrap round and floats divide by zero in silence, as compiled ones do."""
+
+    @functools.wraps(function)
+    def run(*arguments: Any, **named: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return function(*(np.float64(a) if type(a) is float else a for a in arguments), **named)
+
+    return run
 
 
 def inlined(function: _F) -> _F:
@@ -28,9 +47,12 @@ def inlined(function: _F) -> _F:
     return cast(_F, numba.njit(**options)(function))
 
 
-def instruction(typer: Callable[..., Any]) -> Callable[..., Any]:
-    """Make a numba intrinsic, which kernels call without the typer's first argument."""
-    return cast(Callable[..., Any], intrinsic(typer))
+def instruction(plain: Callable[..., Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Make a numba intrinsic, which kernels call without the typer's first argument.
+
+    ``plain`` does the same in Python, and stands in for it where nothing is compiled.
+    """
+    return lambda typer: intrinsic(typer) if COMPILING else plain
 
 
 class _Announcer(event.Listener):

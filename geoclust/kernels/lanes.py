@@ -14,12 +14,12 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
+from geoclust.kernels import plain_lanes as plain
 from geoclust.kernels.jit import instruction
 
-LANES = 16
+LANES = plain.LANES
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
@@ -89,7 +89,7 @@ def _is_floats(array: Any) -> bool:
     return isinstance(array, types.Array) and array.dtype == types.float64 and array.layout == "C"
 
 
-@instruction
+@instruction(plain.load)
 def load(_context: Any, array: Any, _start: Any) -> Any:
     """Read ``array.flat[start:start + LANES]``, which must exist."""
 
@@ -99,7 +99,7 @@ def load(_context: Any, array: Any, _start: Any) -> Any:
     return (_lanes(array, types.int64), generate) if _is_floats(array) else None
 
 
-@instruction
+@instruction(plain.store)
 def store(_context: Any, array: Any, _start: Any, _value: Any) -> Any:
     """Write ``array.flat[start:start + LANES]``, which must exist."""
 
@@ -110,13 +110,13 @@ def store(_context: Any, array: Any, _start: Any, _value: Any) -> Any:
     return (types.none(array, types.int64, _lanes), generate) if _is_floats(array) else None
 
 
-@instruction
+@instruction(plain.spread)
 def spread(_context: Any, _value: Any) -> Any:
     """Return one float in every lane."""
     return _lanes(types.float64), _generator(lambda _, value: value)
 
 
-@instruction
+@instruction(plain.where)
 def where(_context: Any, _bits: Any, a: Any, b: Any) -> Any:
     """Take ``a`` in the lanes whose bit is set, and ``b`` in the others."""
 
@@ -131,13 +131,13 @@ def _pick(relation: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.select(builder.fcmp_ordered(relation, a, b), a, b)
 
 
-@instruction
+@instruction(plain.minimum)
 def minimum(_context: Any, a: Any, b: Any) -> Any:
     """Return the lesser value in each lane."""
     return _lanes(a, b), _generator(_pick("<"))
 
 
-@instruction
+@instruction(plain.maximum)
 def maximum(_context: Any, a: Any, b: Any) -> Any:
     """Return the greater value in each lane."""
     return _lanes(a, b), _generator(_pick(">"))
@@ -146,25 +146,25 @@ def maximum(_context: Any, a: Any, b: Any) -> Any:
 def _llvm_function(name: str) -> Callable[..., Any]:
     def emit(builder: Any, value: Any) -> Any:
         kind = ir.FunctionType(_VECTOR, [_VECTOR])
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
+        function = builder.module.declare_intrinsic(f"llvm.{name}.v{LANES}f64", fnty=kind)
         return builder.call(function, [value])
 
     return emit
 
 
-@instruction
+@instruction(plain.root)
 def root(_context: Any, _value: Any) -> Any:
     """Return the square root of each lane."""
     return _lanes(_lanes), _generator(_llvm_function("sqrt"))
 
 
-@instruction
+@instruction(plain.absolute)
 def absolute(_context: Any, _value: Any) -> Any:
     """Return the magnitude of each lane."""
     return _lanes(_lanes), _generator(_llvm_function("fabs"))
 
 
-@instruction
+@instruction(plain.total)
 def total(_context: Any, _value: Any) -> Any:
     """Return the sum of the lanes, added in pairs."""
 
