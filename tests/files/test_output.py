@@ -48,7 +48,7 @@ def test_shapefile_that_cannot_be_moved_into_place_is_rolled_back(tmp_path, unit
     before, replace = contents(tmp_path), os.replace
 
     def locked(source, destination):
-        if Path(source).match("new/a.shx"):
+        if Path(source).match(".geoclust-*/a.shx"):
             raise PermissionError("in use")
         replace(source, destination)
 
@@ -114,12 +114,9 @@ def test_geopackage_is_version_1_2_and_takes_any_column_names(tmp_path, units):
     assert list(layer) == ["code", "name", "z", "fid", "geom", "Z_2", "geometry"]
 
 
-def test_geopackage_that_is_unreadable_or_being_edited_is_left_alone(tmp_path, units):
+def test_geopackage_that_is_unreadable_is_left_alone(tmp_path, units):
     (tmp_path / "a.gpkg").write_text("something else")
     with pytest.raises(InputError, match="would be lost"):
-        write_layer(units, tmp_path / "a.gpkg")
-    (tmp_path / "a.gpkg-wal").write_text("changes")
-    with pytest.raises(InputError, match="unsaved changes"):
         write_layer(units, tmp_path / "a.gpkg")
     assert (tmp_path / "a.gpkg").read_text() == "something else"
 

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import os
-import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from geoclust.errors import InputError
 from geoclust.files.names import SHAPEFILE_PARTS, PathLike, local_path
+from geoclust.files.writers.in_use import EDITED_IN_PLACE, refuse_if_in_use
+from geoclust.files.writers.moving import move, scratch, settle, swap
 
 Inputs = PathLike | Iterable[PathLike | None]
 
@@ -41,7 +41,7 @@ def check_output(path: PathLike, inputs: Inputs = ()) -> Path:
     """
     given = local_path(path)
     target = Path(os.path.realpath(given))
-    with _writing(path):
+    with explained(path):
         if not target.parent.is_dir():
             raise InputError(f"Cannot write {path}: there is no folder {target.parent}.")
         if target.exists() and not (target.is_file() or target.suffix.lower() == ".gdb"):
@@ -77,15 +77,9 @@ def atomic_write(path: PathLike, *, inputs: Inputs = ()) -> Iterator[Path]:
         The path to write to.
     """
     target = check_output(path, inputs)
-    with (
-        _writing(path),
-        tempfile.TemporaryDirectory(prefix=".geoclust-", dir=target.parent) as work,
-    ):
-        new, old = Path(work, "new"), Path(work, "old")
-        new.mkdir()
-        old.mkdir()
-        yield new / target.name
-        _publish(sorted(new.iterdir()), target, old)
+    with explained(path), scratch(target) as folder:
+        yield folder / target.name
+        _publish(sorted(folder.iterdir()), target)
 
 
 def write_text(text: str, path: PathLike, *, inputs: Inputs = ()) -> None:
@@ -105,7 +99,8 @@ def write_text(text: str, path: PathLike, *, inputs: Inputs = ()) -> None:
 
 
 @contextmanager
-def _writing(path: PathLike) -> Iterator[None]:
+def explained(path: PathLike) -> Iterator[None]:
+    """Turn the system's refusal to write a path into advice."""
     try:
         yield
     except OSError as error:
@@ -136,31 +131,18 @@ def _overlaps(written: list[Path], source: Path) -> bool:
     )
 
 
-def _publish(files: list[Path], target: Path, old: Path) -> None:
+def _publish(files: list[Path], target: Path) -> None:
     if not files:
         raise InputError(f"Nothing was written for {target}.")
     for file in files:
-        if file.is_file():
-            with file.open("rb+") as stream:
-                os.fsync(stream.fileno())
-            if (previous := target.with_name(file.name)).is_file():
-                shutil.copymode(previous, file)
+        settle(file, target.with_name(file.name))
+    if target.suffix.lower() in EDITED_IN_PLACE:
+        refuse_if_in_use(target, _parts(target))
     if len(files) == 1 and files[0].is_file():
-        os.replace(files[0], target.with_name(files[0].name))
+        move(files[0], target.with_name(files[0].name))
         return
     # Several files cannot be swapped in one step. The main file leaves first and arrives last,
     # so a reader never finds it beside the wrong sidecars; stale ones, such as a .prj, leave too.
     leaving = dict.fromkeys([*_parts(target), *(target.with_name(file.name) for file in files)])
     arriving = sorted(files, key=lambda file: file.name.lower() == target.name.lower())
-    moves = [(file, old / file.name) for file in leaving]
-    moves += [(file, target.with_name(file.name)) for file in arriving]
-    done = []
-    try:
-        for source, destination in moves:
-            if os.path.lexists(source):
-                os.replace(source, destination)
-                done.append((source, destination))
-    except BaseException:
-        for source, destination in reversed(done):
-            os.replace(destination, source)
-        raise
+    swap(leaving, [(file, target.with_name(file.name)) for file in arriving], target)

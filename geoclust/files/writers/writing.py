@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import shutil
 import tempfile
 import zipfile
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,8 @@ import pyogrio
 from geoclust.errors import InputError, warn
 from geoclust.files.gdal import plain_path, reported
 from geoclust.files.names import PathLike, local_path, unused
-from geoclust.files.writers.atomic import Inputs, atomic_write, check_output, write_text
+from geoclust.files.writers.atomic import Inputs, atomic_write, check_output, explained, write_text
+from geoclust.files.writers.databases import update_geodatabase, update_sqlite
 from geoclust.files.writers.spreadsheet import csv_text, flat, write_xlsx
 
 _DRIVERS = {
@@ -37,6 +38,7 @@ _DRIVERS = {
 }
 _TABLES = (".csv", ".tsv", ".xlsx", ".parquet", ".geoparquet")
 _DATABASES = ("GPKG", "SQLite", "OpenFileGDB")
+_ADVICE = "Try a GeoPackage (.gpkg), which holds any layer."
 
 
 def write_layer(
@@ -45,7 +47,8 @@ def write_layer(
     """Write a layer or table atomically, in the format that the suffix names.
 
     A new GeoPackage is version 1.2. In an existing GeoPackage, SQLite file or File Geodatabase
-    only the layer of the same name is replaced. CSV and xlsx hold geometry as WKT.
+    only the layer of the same name is replaced, and the file may be open in QGIS. CSV and xlsx
+    hold geometry as WKT.
 
     Parameters
     ----------
@@ -58,26 +61,63 @@ def write_layer(
     inputs : path or iterable of paths
         Files that must not be overwritten, as in `check_output`.
     """
+    name = layer or local_path(path).name[: -len(output_format(path))]
+    write_layers({name: frame}, path, inputs=inputs)
+
+
+def write_layers(
+    layers: Mapping[str, pd.DataFrame], path: PathLike, *, inputs: Inputs = ()
+) -> None:
+    """Write several layers into one file, as `write_layer` does: all of them, or none.
+
+    Parameters
+    ----------
+    layers : mapping of str to GeoDataFrame or DataFrame
+        Each layer under its name.
+    path : str or path-like
+        A GeoPackage, SQLite file or File Geodatabase; for one layer, any format.
+    inputs : path or iterable of paths
+        Files that must not be overwritten, as in `check_output`.
+    """
     suffix = output_format(path)
     target = check_output(path, inputs)
-    name = layer or local_path(path).name[: -len(suffix)]
-    table = flat(frame)
+    if not layers or len({str(name).casefold() for name in layers}) < len(layers):
+        raise InputError("Give one layer or more, with names that differ by more than case.")
+    if len(layers) > 1 and not holds_layers(path):
+        raise InputError(f"{path} can hold only one layer. Write a GeoPackage (.gpkg).")
+    tables = {name: flat(frame) for name, frame in layers.items()}
+    name, table = next(iter(tables.items()))
     if suffix in (".csv", ".tsv"):
         write_text(csv_text(table, delimiter="," if suffix == ".csv" else "\t"), target)
         return
-    advice = "Try a GeoPackage (.gpkg), which holds any layer."
-    with atomic_write(target) as temporary, reported(target.name, "could not be written", advice):
-        if suffix == ".xlsx":
-            write_xlsx(table, temporary, name)
-        elif suffix in _TABLES:
-            table.to_parquet(temporary, index=False)
-        elif suffix in (".shp.zip", ".shz"):
-            _write_zipped(table, temporary, target.name[: -len(suffix)])
-        else:
-            with plain_path(temporary, write=True) as file:
-                if _DRIVERS[suffix] in _DATABASES and target.exists():
-                    _copy_database(target, file)
+    failure = (target.name, "could not be written", _ADVICE)
+
+    def write(file: Path) -> None:
+        with reported(*failure):
+            for name, table in tables.items():
                 _write_with_gdal(table, file, _DRIVERS[suffix], name)
+
+    with explained(path):
+        if suffix in (".gpkg", ".sqlite"):
+            update_sqlite(target, write)
+        elif suffix == ".gdb" and target.exists():
+            update_geodatabase(target, write)
+        else:
+            with atomic_write(target) as temporary, reported(*failure):
+                if suffix == ".xlsx":
+                    write_xlsx(table, temporary, name)
+                elif suffix in _TABLES:
+                    table.to_parquet(temporary, index=False)
+                elif suffix in (".shp.zip", ".shz"):
+                    _write_zipped(table, temporary, target.name[: -len(suffix)])
+                else:
+                    with plain_path(temporary, write=True) as file:
+                        write(file)
+
+
+def holds_layers(path: PathLike) -> bool:
+    """Tell whether the format that a path names can hold several layers."""
+    return _DRIVERS.get(output_format(path)) in _DATABASES
 
 
 def output_format(path: PathLike) -> str:
@@ -89,39 +129,9 @@ def output_format(path: PathLike) -> str:
     raise InputError(f"The name {path} gives no known format. End it in: {', '.join(known)}.")
 
 
-def _copy_database(target: Path, temporary: Path) -> None:
-    """Work on a copy, so that the other layers survive a failure."""
-    if target.is_dir():
-        shutil.copytree(target, temporary)
-    elif target.stat().st_size:
-        journals = (target.with_name(target.name + end) for end in ("-wal", "-journal"))
-        if any(journal.exists() and journal.stat().st_size for journal in journals):
-            raise InputError(
-                f"{target.name} has unsaved changes from another program, such as QGIS. "
-                "Close it there, or choose another name."
-            )
-        shutil.copyfile(target, temporary)
-    else:
-        return
-    # pyogrio would delete a file that it cannot open, and start again.
-    if not _opens(temporary):
-        raise InputError(
-            f"{target.name} exists, but its layers cannot be read and would be lost. "
-            "Delete it, or choose another name."
-        )
-
-
-def _opens(path: Path) -> bool:
-    try:
-        pyogrio.list_layers(path)
-    except pyogrio.errors.DataSourceError:
-        return False
-    return True
-
-
 def _write_zipped(table: pd.DataFrame, path: Path, stem: str) -> None:
     # Older pyogrio cannot write into a zip file.
-    with tempfile.TemporaryDirectory(prefix="geoclust-") as folder:
+    with tempfile.TemporaryDirectory(prefix="geoclust-", ignore_cleanup_errors=True) as folder:
         _write_with_gdal(table, Path(folder, "layer.shp"), "ESRI Shapefile", "layer")
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
             for part in sorted(Path(folder).iterdir()):
