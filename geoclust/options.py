@@ -18,6 +18,7 @@ from geoclust.catalogue.spelling import Remedy, named
 from geoclust.errors import InputError, suggestion
 
 Alternative: TypeAlias = Literal["two-sided", "clustered", "dispersed"]
+Kind: TypeAlias = Literal["counts", "yes_no", "categories", "numbers"] | None
 Seed: TypeAlias = int | np.random.Generator | None
 Progress: TypeAlias = bool | Callable[[float], object] | None
 

@@ -7,6 +7,7 @@ import pandas as pd
 from geoclust.accessor import partitioned
 from geoclust.accessor.categories import CategoryMethods
 from geoclust.accessor.locations import LocationMethods
+from geoclust.accessor.neighbors import NeighborMethods
 from geoclust.accessor.reports import ReportMethods
 from geoclust.accessor.scans import ScanMethods
 from geoclust.accessor.studies import StudyMethods
@@ -14,7 +15,13 @@ from geoclust.accessor.tables import TableMethods
 
 
 class ClustAccessor(
-    ScanMethods, LocationMethods, CategoryMethods, TableMethods, StudyMethods, ReportMethods
+    NeighborMethods,
+    ScanMethods,
+    LocationMethods,
+    CategoryMethods,
+    TableMethods,
+    StudyMethods,
+    ReportMethods,
 ):
     """Cluster tests on a GeoDataFrame, as ``gdf.clust``. The frame is never changed."""
 

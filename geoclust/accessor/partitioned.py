@@ -8,17 +8,22 @@ from types import ModuleType
 from typing import Any, NoReturn
 
 from geoclust.accessor.locations import LocationMethods
+from geoclust.accessor.neighbors import NeighborMethods
+from geoclust.accessor.scans import ScanMethods
+from geoclust.accessor.studies import StudyMethods
 
 _PACKAGE = "dask_geopandas"
 
 
-class PartitionedAccessor(LocationMethods):
-    """``ann`` and ``ripley_k`` on a dask-geopandas frame, whose polygons stay on the workers."""
+class PartitionedAccessor(NeighborMethods, ScanMethods, LocationMethods):
+    """The tests that need only centroids, on a frame whose polygons stay on the workers."""
+
+    compare = StudyMethods.compare
 
     def __getattr__(self, name: str) -> NoReturn:
         raise AttributeError(
-            f"A partitioned frame has clust.ann and clust.ripley_k, not clust.{name}. "
-            "For the other tests, gather it first with .compute()."
+            "A partitioned frame has clust.neighbor_test, scan, compare, ann and ripley_k, but not "
+            f"clust.{name}. For that, gather it first with .compute()."
         )
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.inputs import values
+from geoclust.inputs.doubts import check_risk
 from geoclust.inputs.kinds import Column, read_column
 from geoclust.inputs.pattern import PLAIN_UNIT, Pattern, check_coincident, coordinates, name_of
 from geoclust.kernels.boxes import hilbert_order
@@ -79,6 +80,8 @@ class Variable:
             None if strata is None else values.strata_codes(strata, notes),
             name_of(strata, "strata"),
         ).in_order()
+        if variable.risk is not None:
+            check_risk(variable.values, variable.risk, variable.strata, variable.risk_name, notes)
         # Points often share an address, and ties are shared out. Polygons are then duplicates.
         if are_polygons or not np.ptp(coords, axis=0).any():
             check_coincident(variable.coords, are_polygons, notes)

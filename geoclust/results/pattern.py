@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from geoclust.catalogue.spelling import option
+from geoclust.catalogue.spelling import analysis, option
 from geoclust.results.base import Result, result
 
 WINDOW_WORDS = {
@@ -22,6 +22,14 @@ def areal_null_words(count: int, total: int, risk: str | None, strata: str | Non
     if strata is not None:
         words += f", keeping the count in each stratum of {strata!r}"
     return words
+
+
+def cut_rate_advice() -> str:
+    """Steer a yes/no column that was cut from a rate to the counts behind it."""
+    return (
+        f"If the mark is a threshold on a rate, give {analysis('neighbor_test')} the cases and "
+        f"{option('population')} instead: small populations give extreme rates."
+    )
 
 
 @result

@@ -1,0 +1,184 @@
+"""False alarms and power of the neighbour test: ``python -m benchmarks.neighbors [DATASETS]``."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+import geoclust
+
+Made = Callable[[np.random.Generator], dict[str, Any]]
+
+
+class Map:
+    """A reference layer, with ways to put made-up values on it."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.layer = gpd.read_file(Path(__file__).parents[1] / "tests" / "data" / f"{name}.gpkg")
+        self.xy = self.layer.centroid.get_coordinates().to_numpy()
+        self.n = len(self.xy)
+        self.large = np.argsort(self.layer.area.to_numpy())[-(self.n // 5) :]
+
+    @cached_property
+    def touching(self) -> list[np.ndarray]:
+        first, second = self.layer.sindex.query(self.layer.geometry, predicate="intersects")
+        return [second[(first == unit) & (second != unit)] for unit in range(self.n)]
+
+    @cached_property
+    def population(self) -> np.ndarray:
+        """A smooth population that varies about a hundredfold."""
+        noise = np.random.default_rng(0).normal(size=self.n)
+        smooth = noise[KDTree(self.xy).query(self.xy, max(self.n // 30, 6))[1]].mean(axis=1)
+        return np.exp(9 + 1.1 * smooth / smooth.std() + 0.3 * noise).round()
+
+    def marks(self, units: Any) -> dict[str, Any]:
+        return {"values": np.isin(np.arange(self.n), units)}
+
+    def favouring(self, rng: np.random.Generator, region: Any, odds: float) -> dict[str, Any]:
+        """Mark a tenth of the units, those of the region that many times as likely."""
+        chance = np.where(self.marks(region)["values"], odds, 1.0)
+        return self.marks(rng.choice(self.n, self.n // 10, False, chance / chance.sum()))
+
+    def fifth_round(self, centre: int) -> np.ndarray:
+        return np.argsort(np.hypot(*(self.xy - self.xy[centre]).T))[: self.n // 5]
+
+    def patch(self, rng: np.random.Generator, start: int, size: int) -> list[int]:
+        """Grow a solid patch, one random touching unit at a time."""
+        units = [start]
+        while len(units) < size:
+            edge = np.setdiff1d(np.concatenate([self.touching[unit] for unit in units]), units)
+            if not len(edge):
+                break
+            units.append(int(rng.choice(edge)))
+        return units
+
+    def apart(self, rng: np.random.Generator) -> dict[str, Any]:
+        """Mark a tenth of the units so that no two touch."""
+        units: list[int] = []
+        for unit in rng.permutation(self.n):
+            if len(units) < self.n // 10 and not np.isin(self.touching[unit], units).any():
+                units.append(unit)
+        return self.marks(units)
+
+    def cases(self, total: int, law: str = "", strata: bool = False) -> Made:
+        """Deal cases out by population, with risks that vary by 30% under the named law."""
+        half = self.xy[:, 0] > np.median(self.xy[:, 0])
+
+        def made(rng: np.random.Generator) -> dict[str, Any]:
+            risks = {
+                "gamma": rng.gamma(1 / 0.09, 1, self.n),
+                "lognormal": rng.lognormal(0, 0.294, self.n),
+            }
+            weights = self.population * risks.get(law, 1.0) * (1 + 2 * half * strata)
+            values = rng.multinomial(total, weights / weights.sum())
+            return {
+                "values": values,
+                "population": self.population,
+                "strata": half if strata else None,
+            }
+
+        return made
+
+
+def without_pattern(on: Map) -> Iterator[tuple[str, Made]]:
+    """Yield columns of every kind that have no spatial pattern."""
+    n = on.n
+    yield "yes/no", lambda rng: on.favouring(rng, [], 1)
+    yield (
+        "categories",
+        lambda rng: {"values": rng.choice(list("abcd"), n, p=[0.6, 0.25, 0.1, 0.05])},
+    )
+    yield "numbers, skewed", lambda rng: {"values": rng.lognormal(0, 1.5, n)}
+    for total in (30, 100, 2 * n, 10 * n, 100 * n):
+        for law in ("", "gamma", "lognormal"):
+            yield f"{total:,} cases, {law or 'Poisson'}", on.cases(total, law)
+    yield f"{10 * n:,} cases, gamma, strata", on.cases(10 * n, "gamma", strata=True)
+
+
+def planted(tracts: Map, counties: Map, conus: Map) -> Iterator[tuple[Map, str, Made]]:
+    """Yield patterns of marks on uneven maps."""
+
+    def round_large(on: Map, odds: float) -> Made:
+        return lambda rng: on.favouring(rng, on.fifth_round(rng.choice(on.large)), odds)
+
+    def solid(rng: np.random.Generator) -> dict[str, Any]:
+        return tracts.marks(tracts.patch(rng, rng.choice(tracts.large), tracts.n // 10))
+
+    def anywhere(rng: np.random.Generator) -> dict[str, Any]:
+        return counties.favouring(rng, counties.fifth_round(int(rng.integers(counties.n))), 3.5)
+
+    def patches(rng: np.random.Generator) -> dict[str, Any]:
+        units = [conus.patch(rng, start, 6) for start in rng.choice(conus.n, 7)]
+        return conus.favouring(rng, np.concatenate(units), 60)
+
+    west = np.argsort(conus.xy[:, 0])[: round(0.14 * conus.n)]
+    yield tracts, "random", lambda rng: tracts.favouring(rng, [], 1)
+    yield tracts, "a solid patch grown from a large tract", solid
+    yield tracts, "a fifth round a large tract, at odds 10", round_large(tracts, 10)
+    yield tracts, "no two marked units touch", tracts.apart
+    yield counties, "a fifth of the units, at odds 3.5", anywhere
+    yield conus, "the westernmost 14%, at odds 2", lambda rng: conus.favouring(rng, west, 2)
+    yield conus, "a fifth round a large county, at odds 3", round_large(conus, 3)
+    yield conus, "seven patches of six counties, at odds 60", patches
+
+
+def rates(
+    on: Map, made: Made, datasets: int, test: Any = None, **options: Any
+) -> tuple[float, float]:
+    """Return the shares of data sets that are called clustered, and dispersed."""
+    rng, verdicts = np.random.default_rng(1), []
+    for seed in range(datasets):
+        given = made(rng)
+        with warnings.catch_warnings(action="ignore", category=geoclust.GeoclustWarning):
+            run = test or geoclust.neighbor_test
+            result = run(
+                on.xy, given.pop("values"), **given, **options, seed=seed, n_jobs=1, progress=False
+            )
+        verdicts.append(result.verdict)
+    return verdicts.count("clustered") / datasets, verdicts.count("dispersed") / datasets
+
+
+def _table(rows: list[dict[str, str]]) -> str:
+    frame = pd.DataFrame(rows)
+    lines = [frame.columns, ["---"] * frame.shape[1], *frame.to_numpy()]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines) + "\n"
+
+
+def main(datasets: int = 200) -> None:
+    """Print both tables. False alarms get five times as many data sets, with 199 draws each."""
+    grid, tracts, counties, conus = map(Map, ("grid", "tracts", "counties", "conus"))
+    rows = []
+    for on, name, made in planted(tracts, counties, conus):
+        row = {"Map": on.name, "Pattern": name}
+        for label, test in (
+            ("Areal ANN", geoclust.ann),
+            ("Neighbour test", geoclust.neighbor_test),
+        ):
+            row[label] = " / ".join(f"{100 * rate:.0f}" for rate in rates(on, made, datasets, test))
+        row["Scan"] = f"{100 * rates(on, made, datasets, geoclust.scan, permutations=199)[0]:.0f}"
+        rows.append(row)
+    print(_table(rows), flush=True)
+    rows = [
+        {
+            "Map": on.name,
+            "Column": name,
+            "False alarms": f"{sum(rates(on, made, 5 * datasets, permutations=199)):.1%}",
+        }
+        for on in (grid, tracts, counties)
+        for name, made in without_pattern(on)
+    ]
+    print(_table(rows))
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
