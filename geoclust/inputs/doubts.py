@@ -7,6 +7,9 @@ import numpy as np
 from geoclust.catalogue.spelling import analysis, option
 from geoclust.errors import Notes
 
+# The `isolation` above which the size of the units can account for a verdict of a test in metres.
+TOO_ISOLATED = {"dispersed": 1.645, "not significant": 3.0}
+
 
 def chances(marks: np.ndarray, risk: np.ndarray | None, strata: np.ndarray | None) -> np.ndarray:
     """Return each unit's chance of being drawn by the areal null.
@@ -70,24 +73,9 @@ def isolation(
     return _excess(spacing, marks[sample], chance, None if strata is None else strata[sample])
 
 
-def size_explains(zscore: float, verdict: str) -> bool:
-    """Tell whether that `isolation` can account for a verdict of a test in metres."""
-    return zscore > {"dispersed": 1.645, "not significant": 3.0}.get(verdict, np.inf)
-
-
-def check_spacing(
-    coords: np.ndarray,
-    observed: np.ndarray,
-    risk: np.ndarray | None,
-    strata: np.ndarray | None,
-    verdict: str,
-    notes: Notes,
-) -> None:
-    """Warn if the size of the ``observed`` units, not their places, can explain an areal test."""
-    if verdict not in ("dispersed", "not significant"):
-        return
-    marks = np.bincount(observed, minlength=len(coords))
-    if size_explains(isolation(coords, marks, risk, strata), verdict):
+def check_spacing(zscore: float, verdict: str, notes: Notes) -> None:
+    """Warn if that `isolation` can explain the verdict of an areal test."""
+    if zscore > TOO_ISOLATED[verdict]:
         effect = "make them look dispersed" if verdict == "dispersed" else "hide a cluster"
         notes.warn(
             "The marked units are larger or more isolated than chance would pick. This test "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from geoclust import options
 from geoclust.catalogue import remedies
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted, listing
-from geoclust.inputs import values
+from geoclust.inputs import doubts, values
 from geoclust.kernels.boxes import hilbert_order
 from geoclust.nulls.subsets import SubsetNull
 from geoclust.windows.enclosing import ENCLOSING, enclose
@@ -69,7 +70,7 @@ class Pattern:
         order = hilbert_order(coords)
         coords = coords.take(order, axis=0)
         check_coincident(coords, are_polygons, notes)
-        return cls(
+        pattern = cls(
             coords=coords,
             observed=np.flatnonzero(chosen[order]).astype(np.int32),
             rows=order,
@@ -85,6 +86,9 @@ class Pattern:
             are_polygons=are_polygons,
             polygons=None if polygons is None else polygons[order],
         )
+        if pattern.risk is not None:
+            doubts.check_risk(pattern.marks, pattern.risk, pattern.strata, pattern.risk_name, notes)
+        return pattern
 
     @classmethod
     def from_arrays(
@@ -117,6 +121,20 @@ class Pattern:
     @property
     def points(self) -> np.ndarray:
         return self.coords.take(self.observed, axis=0)
+
+    @property
+    def marks(self) -> np.ndarray:
+        return np.bincount(self.observed, minlength=len(self.coords))
+
+    @cached_property
+    def isolation(self) -> float:
+        """The z-score of how far the observed units lie from the units nearest to them."""
+        return doubts.isolation(self.coords, self.marks, self.risk, self.strata)
+
+    def check_spacing(self, null: str, verdict: str, notes: Notes) -> None:
+        """Warn if the size of the observed units, not their places, can explain a verdict."""
+        if null == "areal" and verdict in doubts.TOO_ISOLATED:
+            doubts.check_spacing(self.isolation, verdict, notes)
 
     def window_around(self, points: np.ndarray) -> Window:
         """Return the fixed window, or the enclosing one of these points."""

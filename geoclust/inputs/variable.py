@@ -107,8 +107,7 @@ class Variable:
     @classmethod
     def of_pattern(cls, pattern: Pattern) -> Variable:
         """Return the observed units of a pattern as a yes/no column."""
-        marks = np.zeros(len(pattern.coords))
-        marks[pattern.observed] = 1
+        marks = pattern.marks.astype(float)
         names = ("column", "unit", "risk", "risk_name", "strata", "strata_name")
         same = {name: getattr(pattern, name) for name in names}
         index = pd.RangeIndex(len(marks))

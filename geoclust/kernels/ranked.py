@@ -33,8 +33,8 @@ def _select(values: np.ndarray, spare: np.ndarray, size: int, rank: int) -> floa
             value = values[np.uint64(i)]
             values[np.uint64(below)] = value
             spare[np.uint64(above)] = value
-            below += value < pivot
-            above += value > pivot
+            below += int(value < pivot)
+            above += int(value > pivot)
         if rank < below:
             size = below
         elif rank < size - above:
@@ -51,7 +51,7 @@ def _write_runs(units: np.ndarray, size: int, stream: np.ndarray, at: int) -> in
     for i in range(1, size):
         before, unit = units[np.uint64(i - 1)], units[np.uint64(i)]
         stream[np.uint64(at + 1)], stream[np.uint64(at + 2)] = before + 1, unit
-        at += 2 * (unit != before + 1)
+        at += 2 * int(unit != before + 1)
     stream[at + 1] = units[size - 1] + 1
     return at + 2
 
@@ -98,10 +98,10 @@ def rank_neighbours(
                 for j in range((node - leaves) * LEAF, min((node - leaves + 1) * LEAF, n)):
                     dx, dy = coords[np.uint64(j), 0] - x, coords[np.uint64(j), 1] - y
                     d2[np.uint64(size)], found[np.uint64(size)] = dx * dx + dy * dy, j
-                    size += dx * dx + dy * dy <= limit
+                    size += int(dx * dx + dy * dy <= limit)
             while node & 1:
                 node >>= 1
-            node += node > 0
+            node += int(node > 0)
         if at + len(scales) * (2 * size + 8) > len(stream):
             return i, at
 
@@ -114,11 +114,11 @@ def rank_neighbours(
             kept = 0
             for c in range(size):
                 d2[np.uint64(kept)], found[np.uint64(kept)] = d2[c], found[c]
-                kept += d2[np.uint64(kept)] <= outer
+                kept += int(d2[np.uint64(kept)] <= outer)
             size, n_full, n_tied = kept, 0, 0
             if size > scales[s] + 1:
                 for c in range(size):
-                    inside = (d2[c] < inner) | (found[c] == i)
+                    inside = int((d2[c] < inner) | (found[c] == i))
                     full[n_full] = tied[n_tied] = found[c]
                     n_full, n_tied = n_full + inside, n_tied + 1 - inside
             end = _write_runs(full if n_tied else found, size - n_tied, stream, at + 1)

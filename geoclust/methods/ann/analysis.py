@@ -119,8 +119,10 @@ def run_ann(
 
     statistic = float(distance / expected)
     normal = None if source else normal_tails(zscore)
+    found = settings.decide(statistic, draws, notes, high_is_clustered=False, asymptotic=normal)
+    pattern.check_spacing(null, found["verdict"], notes)
     return AnnResult(
-        **settings.decide(statistic, draws, notes, high_is_clustered=False, asymptotic=normal),
+        **found | {"notes": tuple(notes)},
         **pattern.fields(),
         null=null,
         statistic=statistic,

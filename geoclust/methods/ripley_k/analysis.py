@@ -128,8 +128,10 @@ def run_ripley_k(
         )
     # The test is exact only if the observed pattern is measured just as the draws are.
     tested = k if shown is drawn else drawn.curve(pattern.points, pairs, runner)
+    found = _inference(tested, draws, radii, settings, notes)
+    pattern.check_spacing(null, found["verdict"], notes)
     return RipleyKResult(
-        **_inference(tested, draws, radii, settings, notes),
+        **found | {"notes": tuple(notes)},
         **pattern.fields(),
         null=null,
         radii=radii,
@@ -196,4 +198,5 @@ def _inference(
         "pointwise_pvalues": np.where(np.isnan(k), np.nan, pointwise),
         "most_extreme_radius": float(radii[whole.position]),
     }
-    return settings.fields(whole.pvalue, whole.side, draws, notes) | own
+    # Ties among the most extreme ranks make this p-value move more than a share of draws would.
+    return settings.fields(whole.pvalue, whole.side, draws, notes, spread=2.3) | own

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geoclust.errors import Notes
+from geoclust.errors import MutedNotes, Notes
 from geoclust.inference.pvalues import verdict
 from geoclust.inference.settings import Settings
 from geoclust.inputs.pattern import Pattern
@@ -33,8 +33,11 @@ def compare(pattern: Pattern, radii: Any, settings: Settings, notes: Notes) -> C
     if settings.permutations:
         curves = function.of_subsets(pattern.coords, count, settings.permutations, runner)
     nulls = ("standard", "areal")
-    ann = {null: run_ann(pattern, null, settings, notes) for null in nulls}
-    k = {null: run_ripley_k(pattern, null, function, settings, notes, curves) for null in nulls}
+    ann = {null: run_ann(pattern, null, settings, MutedNotes(notes)) for null in nulls}
+    k = {
+        null: run_ripley_k(pattern, null, function, settings, MutedNotes(notes), curves)
+        for null in nulls
+    }
 
     battery = Battery(pattern.coords, count, function.window.area, _WINDOWS, function.radii, curves)
     fresh = int(np.clip(settings.permutations, *_FRESH_DRAWS))
