@@ -38,18 +38,18 @@ class StudyMethods(FrameMethods):
         executor: Any = None,
         progress: Progress = True,
     ) -> CompareResult:
-        """Set the answers of ArcGIS and QGIS beside the areal ones, and say which to trust.
+        """Say whether the marked units are clustered, beside the answers of ArcGIS and QGIS.
 
-        Each test comes with its false-alarm rate on this map: how often it rejects random
-        subsets of these units.
+        The verdict is that of the neighbour test. Each test comes with its false-alarm rate on
+        this map: how often it rejects random subsets of these units.
 
         Examples
         --------
         >>> import geoclust
         >>> counties = geoclust.datasets.load("southeast_counties")
         >>> result = counties.clust.compare("high_unemployment", seed=1)
-        >>> result.to_frame()["verdict"][2:4].tolist()
-        ['not significant', 'clustered']
+        >>> result.verdict, result.standard_ann.verdict
+        ('clustered', 'not significant')
         """
         from geoclust.inference.settings import Settings
         from geoclust.prepare.pattern import prepare_pattern
@@ -92,7 +92,7 @@ class StudyMethods(FrameMethods):
     ) -> PowerResult:
         """Measure how often each test raises a false alarm, or finds a cluster, on this map.
 
-        Random patterns are tested two-sided, and clustered ones one-sided.
+        The single and multiple clusters are tested one-sided, and the other patterns two-sided.
 
         Examples
         --------

@@ -7,8 +7,9 @@ import numpy as np
 from geoclust.catalogue.spelling import analysis, option
 from geoclust.errors import Notes
 
+UNUSUAL = 1.645  # a z-score that one in twenty exceeds
 # The `isolation` above which the size of the units can account for a verdict of a test in metres.
-TOO_ISOLATED = {"dispersed": 1.645, "not significant": 3.0}
+TOO_ISOLATED = {"dispersed": UNUSUAL, "not significant": 3.0}
 
 
 def chances(marks: np.ndarray, risk: np.ndarray | None, strata: np.ndarray | None) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from geoclust.catalogue import remedies
-from geoclust.catalogue.spelling import option
+from geoclust.catalogue.spelling import analysis, option
 from geoclust.errors import InputError, Notes, counted, listing
 
 _YES = frozenset({"1", "1.0", "yes", "y", "true", "t"})
@@ -109,7 +109,8 @@ def yes_no(series: pd.Series) -> tuple[np.ndarray, np.ndarray]:
         raise InputError(
             f"{subject(series, 'observed')} is not yes/no: it has "
             f"{counted(len(distinct), 'value')} ({listing(distinct)}). "
-            f"{mask_advice(series, relation, value)}."
+            f"{mask_advice(series, relation, value)}. To test numbers or categories as they are, "
+            f"run {analysis('neighbor_test')}."
         )
     state = np.array([*answers, -1])[codes]
     return state == 1, state >= 0

@@ -36,7 +36,6 @@ _MEANINGS = {
     "not significant": "A random pick from this map could look like this. That does not prove "
     "there is no pattern: a weak one can go unseen.",
 }
-_TWO_TESTS = "With two tests, chance has two tries, so weigh one significant result with care."
 
 
 @dataclass(frozen=True)
@@ -94,26 +93,24 @@ class Report:
 
 def _comparison(result: CompareResult) -> dict[str, Any]:
     summary = result._summary()
-    verdicts = {result.ann.verdict, result.ripley_k.verdict}
-    verdict = verdicts.pop() if len(verdicts) == 1 else "mixed"
+    verdict = result.verdict
     rows = [
         {
             "name": cells[0],
-            "areal": row.null == "areal",
+            "areal": row.test == "neighbors",
             "verdict": row.verdict,
             "pvalue": show_p(row.pvalue),
             "rate": percent(row.false_alarm_rate),
             "bar": round(100 * np.nan_to_num(row.false_alarm_rate), 1),
             "too_many": row.false_alarm_rate > 2 * result.alpha,
         }
-        for cells, row in zip(summary.tables[0].rows, result.to_frame().itertuples(), strict=True)
-        if np.isnan(row.radius)
+        for cells, row in zip(summary.tables[0].rows, compare_text.shown_rows(result), strict=True)
     ]
     return {
         "lead": summary.headline.rstrip("."),
         "sentence": summary.answer,
         "verdict": verdict,
-        "meaning": _TWO_TESTS if verdict == "mixed" else _meaning(result, verdict),
+        "meaning": _meaning(result, verdict),
         "subject": result._subject(),
         "units": f"{result.n_units:,}",
         "kind": "areas" if result._units.ndim == 1 else "places",
@@ -122,7 +119,7 @@ def _comparison(result: CompareResult) -> dict[str, Any]:
         "advice": compare_text.advice(result),
         "risk": result.risk,
         "rows": rows,
-        "table": summary.tables[0],
+        "table": compare_text.table(result, radii=True),
         "key": summary.advice[-1],
         "ann": result.ann._summary().whole_answer,
         "k": result.ripley_k._summary().whole_answer,

@@ -1,4 +1,4 @@
-"""The three kinds of observed subset that Vidanapathirana et al. simulate."""
+"""The three kinds of subset that Vidanapathirana et al. simulate, and a cluster anywhere."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
 
 from geoclust import options
 from geoclust.errors import InputError, MutedNotes, Notes
@@ -26,13 +28,15 @@ from geoclust.prepare.units import Units, prepare_units
 from geoclust.prepare.weights import prepare_neighbours
 from geoclust.windows.given import geometries_of, polygon_window
 
-PATTERNS = ("random", "single_cluster", "multiple_clusters")
+PATTERNS = ("random", "single_cluster", "multiple_clusters", "cluster_anywhere")
 _POINT_NEIGHBOURS = 6  # what a polygon has on average
 
 
 def subset(
     layer: pd.DataFrame,
-    pattern: Literal["random", "single_cluster", "multiple_clusters"] = "random",
+    pattern: Literal[
+        "random", "single_cluster", "multiple_clusters", "cluster_anywhere"
+    ] = "random",
     *,
     size: float = 0.25,
     region: Any = None,
@@ -45,17 +49,19 @@ def subset(
     ----------
     layer : GeoDataFrame
         The units: polygons or points.
-    pattern : {"random", "single_cluster", "multiple_clusters"}, default "random"
-        ``"random"`` gives every unit the same chance. ``"single_cluster"`` favours the units in
-        ``region``. ``"multiple_clusters"`` takes a random unit and its queen neighbours (for
-        points, its six nearest), again and again.
+    pattern : {"random", "single_cluster", "multiple_clusters", "cluster_anywhere"}
+        ``"random"``, the default, gives every unit the same chance. ``"single_cluster"`` favours
+        the units in ``region``. ``"multiple_clusters"`` takes a random unit and its queen
+        neighbours (for points, its six nearest), again and again. ``"cluster_anywhere"`` favours
+        a fifth of the units, grown from neighbour to neighbour. It starts as often from a random
+        unit as from a random spot, so that both towns and open country get their turn.
     size : float or int, default 0.25
         The share of the units to mark, rounded down, or their number.
     region : str, mask, polygon, GeoSeries or GeoDataFrame, optional
         Where the single cluster lies: a yes/no column or mask, or an area that holds the units'
         centroids. By default, the fifth of the units nearest to the middle of the map.
     odds : float, default 10
-        How many times as likely a unit in ``region`` is to be drawn.
+        How many times as likely a favoured unit is to be drawn.
     seed : int or numpy.random.Generator, optional
         One seed gives one subset.
 
@@ -87,7 +93,8 @@ class Stage:
 
     units: Units
     order: np.ndarray
-    odds: np.ndarray | None
+    odds: float
+    favoured: np.ndarray | None  # each unit's odds under the single cluster
     links: tuple[np.ndarray, np.ndarray] | None
 
     @classmethod
@@ -105,12 +112,12 @@ class Stage:
         units = prepare_units(layer, notes, runner)
         order = hilbert_order(units.coords)
         links = favoured = None
-        if "multiple_clusters" in patterns:
+        if {"multiple_clusters", "cluster_anywhere"} & set(patterns):
             matrix = _neighbours(layer, units, notes, runner)[order]  # each row stays nearest first
             links = matrix.indptr.astype(np.int64), np.argsort(order)[matrix.indices]
         if "single_cluster" in patterns:
             favoured = np.where(_region(layer, units, region, notes), odds, 1.0)[order]
-        return cls(units, order, favoured, links)
+        return cls(units, order, odds, favoured, links)
 
     def count(self, size: Any) -> int:
         """Return the number of units that a share, or a number, stands for."""
@@ -130,7 +137,13 @@ class Stage:
         """Return what draws subsets of ``count`` units in this pattern."""
         if pattern == "multiple_clusters" and self.links:
             return _Patches(*self.links, count)
-        odds = self.odds if pattern == "single_cluster" else None
+        if pattern == "cluster_anywhere" and self.links:
+            n = len(self.order)
+            spots = self.units.areas()[self.order] if self.units.are_polygons else np.ones(n)
+            graph = csr_matrix((np.ones(len(self.links[1])), *self.links[::-1]), (n, n))
+            chances = (1 / n + spots / spots.sum()) / 2
+            return _Anywhere(self.units.coords[self.order], graph, chances, self.odds, count)
+        odds = self.favoured if pattern == "single_cluster" else None
         return SubsetNull.like(np.arange(count), len(self.order), odds)
 
 
@@ -152,12 +165,34 @@ class _Patches:
         return out
 
 
+@dataclass(frozen=True)
+class _Anywhere:
+    coords: np.ndarray
+    graph: csr_matrix
+    chances: np.ndarray  # of being the centre
+    odds: float
+    count: int
+
+    @property
+    def cost(self) -> float:
+        return 3e-4 + len(self.coords) * 6e-7
+
+    def draw(self, rng: np.random.Generator, draws: int) -> np.ndarray:
+        n, out = len(self.coords), np.empty((draws, self.count), np.int32)
+        for row, centre in zip(out, rng.choice(n, draws, p=self.chances), strict=True):
+            steps = dijkstra(self.graph, directed=False, indices=centre)
+            distance, odds = np.hypot(*(self.coords - self.coords[centre]).T), np.ones(n)
+            odds[np.lexsort((distance, steps))[: max(n // 5, 1)]] = self.odds
+            row[:] = SubsetNull.like(np.arange(self.count), n, odds).draw(rng, 1)[0]
+        return out
+
+
 def _neighbours(layer: pd.DataFrame, units: Units, notes: Notes, runner: Runner) -> Any:
     if units.are_polygons:
         with suppress(InputError):  # no two polygons touch
             return prepare_neighbours(layer, "queen", MutedNotes(), runner).matrix()
     nearest = max(1, min(_POINT_NEIGHBOURS, len(units.rows) - 1))
-    notes.add(f"No units touch, so a small cluster is a unit and its {nearest} nearest.")
+    notes.add(f"No units touch, so a cluster grows from a unit to its {nearest} nearest.")
     return prepare_neighbours(layer, nearest, MutedNotes(), runner).matrix()
 
 

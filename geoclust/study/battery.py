@@ -12,11 +12,13 @@ import numpy as np
 from geoclust.execution.runner import Runner
 from geoclust.inference.envelopes import global_pvalues, pointwise_tails
 from geoclust.inference.pvalues import Tails, normal_tails, simulated_tails
+from geoclust.inference.scores import Scores
 from geoclust.methods.ann.clark_evans import ClarkEvans, enclosing_sizes
 from geoclust.methods.ripley_k.function import Curves
 from geoclust.nulls.sources import Measured, SubsetMaker, Subsets
 
 _FORMULA = ClarkEvans()
+NO_WINDOW = "none"
 
 
 class Outcome(NamedTuple):
@@ -28,15 +30,16 @@ class Outcome(NamedTuple):
     radius: float
     statistic: np.ndarray
     pvalue: np.ndarray
-    side: np.ndarray | None  # unknown for the global K
+    side: np.ndarray
 
     def key(self) -> dict[str, Any]:
         """Return the columns that name the test in a table."""
         return {"test": self.test, "null": self.null, "window": self.window, "radius": self.radius}
 
-    def rejection_rate(self, alpha: float) -> float:
-        """Return the share of subsets that are significant, or NaN if none was tested."""
-        return math.nan if np.isnan(self.pvalue).all() else float(np.mean(self.pvalue <= alpha))
+    def rejection_rate(self, alpha: float, side: str | None = None) -> float:
+        """Return the share of subsets significant to this side, or NaN if none was tested."""
+        rejected = (self.pvalue <= alpha) & (side is None or self.side == side)
+        return math.nan if np.isnan(self.pvalue).all() else float(np.mean(rejected))
 
 
 @dataclass(frozen=True)
@@ -106,11 +109,19 @@ class Battery:
         k, key = self.k(rows), ("ripley_k", name, "study_area")
         blank = np.full(len(k), np.nan)
         overall = global_pvalues(k, null, alternative) if len(null) else blank
-        yield Outcome(*key, math.nan, blank, overall, None)
         tails = pointwise_tails(k, null) if len(null) else _untested(k.shape)
         pvalues, sides = _decided(tails, alternative)
+        leaning = sides[np.arange(len(k)), pvalues.argmin(axis=1)]
+        yield Outcome(*key, math.nan, blank, overall, leaning)
         for r, radius in enumerate(self.radii):
             yield Outcome(*key, float(radius), k[:, r], pvalues[:, r], sides[:, r])
+
+
+def neighbors(curves: np.ndarray, null: np.ndarray, alternative: str) -> Outcome:
+    """Test rows of Moran's I at each scale against the ``null`` ones."""
+    tails = Scores.of(null).tails(curves, null) if len(null) else _untested((len(curves),))
+    key = ("neighbors", "areal", NO_WINDOW, math.nan)
+    return Outcome(*key, np.full(len(curves), np.nan), *_decided(tails, alternative))
 
 
 def _untested(shape: tuple[int, ...]) -> Tails:

@@ -81,6 +81,7 @@ class TestHopkins:
         assert np.mean([result.statistic for result in results]) == pytest.approx(0.5, abs=0.03)
         assert sum(test(mask).pvalue <= 0.05 for mask in masks[:40]) > 20
 
+    @pytest.mark.filterwarnings("ignore:The marked units have clearly less")
     def test_risk_and_strata_are_named_in_the_answer(self, counties):
         layer = counties.assign(people=counties.area)
         result = layer.clust.hopkins("random25", risk="people", strata="kind", permutations=19)

@@ -76,10 +76,11 @@ def test_the_legend_of_a_map_is_text_of_any_length_and_alphabet(towns, report):
 
 def test_too_few_draws_are_not_passed_off_as_chance(towns, report):
     text = report(towns, "wet", permutations=9).text
-    assert "Not significant Too few draws" in text
+    assert "Too few draws" in text.partition("Notes")[0]
     assert "could look like this" not in text
 
 
+@pytest.mark.filterwarnings("ignore:The marked units have clearly less")
 def test_the_methods_describe_the_null_that_was_used(towns, report):
     points = towns.set_geometry(towns.centroid).assign(people=1 + towns["row"])
     made = report(points, "wet", risk="people", strata="side", alternative="dispersed", alpha=0.1)

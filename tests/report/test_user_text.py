@@ -39,6 +39,7 @@ RESULTS = {
     "ann": lambda c: c.ann(YES, risk=A, strata=KIND, **DRAWS),
     "ripley_k": lambda c: c.ripley_k(YES, radii=3, **DRAWS),
     "compare": lambda c: c.compare(YES, **DRAWS),
+    "neighbors": lambda c: c.neighbor_test(A, strata=KIND, **DRAWS),
     "runs": lambda c: c.runs_test("queen", KIND, **DRAWS),
     "join_counts": lambda c: c.runs_test("queen", YES, **DRAWS).join_counts(),
     "local_runs": lambda c: c.local_runs_test("queen", KIND, **DRAWS),

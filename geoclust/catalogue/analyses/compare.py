@@ -20,10 +20,10 @@ ENTRY = Analysis(
     title="Is it clustered? Compare the tests",
     question="Are the marked units really clustered? Start here.",
     about=(
-        "The usual tools compare polygons' centroids with points thrown at random, which "
-        "centroids never resemble, so their answer is often wrong. This sets that answer beside "
-        "the areal one, which compares with random sets of this map's own units, and shows how "
-        "often each test raises a false alarm on this map.",
+        "This gives one verdict, from the neighbour test, which is fair on any map. Beside it "
+        "stand the tests of ArcGIS and QGIS, which compare polygons' centroids with points thrown "
+        "at random, and their areal forms. Each comes with how often it raises a false alarm on "
+        "this map.",
         shared.MARKING,
     ),
     examples=(
@@ -33,7 +33,7 @@ ENTRY = Analysis(
     ),
     keywords="nearest neighbour,nearest neighbor,ripley,areal,polygons",
     options=(*COMPARED, *shared.TESTING),
-    plot="the map and both nulls",
+    plot="the map and each test",
     outputs=(
         Output("ANN_STATISTIC", "Nearest neighbour ratio", "ann.statistic"),
         Output("ANN_PVALUE", "Areal nearest neighbour test: p-value", "ann.pvalue"),
@@ -42,6 +42,8 @@ ENTRY = Analysis(
         Output("RIPLEY_K_VERDICT", "Areal Ripley's K: verdict", "ripley_k.verdict"),
         shared.SEED_USED,
         *shared.SIZES,
+        Output("PVALUE", "p-value"),
+        Output("VERDICT", "Verdict"),
     ),
     table="Comparison",
 )

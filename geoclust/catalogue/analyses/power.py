@@ -9,7 +9,11 @@ TESTS = Option(
     "Tests",
     "Which tests to measure. ANN and K are each run under the standard and the areal null.",
     ("ann", "ripley_k"),
-    choices={"ann": "Average nearest neighbour", "ripley_k": "Ripley's K"},
+    choices={
+        "ann": "Average nearest neighbour",
+        "ripley_k": "Ripley's K",
+        "neighbors": "Neighbour test",
+    },
 )
 PATTERNS = Option(
     "patterns",
@@ -21,6 +25,7 @@ PATTERNS = Option(
         "random": "Random",
         "single_cluster": "One cluster, in the region",
         "multiple_clusters": "Many small clusters",
+        "cluster_anywhere": "One cluster, anywhere",
     },
     python="They are those of `geoclust.simulate.subset`.",
 )
@@ -48,6 +53,7 @@ ENTRY = Analysis(
     examples=(
         "counties.gpkg --plot power.png",
         "tracts.shp --tests ann --sizes 0.1,40 --datasets 200",
+        "tracts.shp --tests ann,neighbors --patterns cluster_anywhere",
     ),
     keywords="simulation,false alarm,type I error",
     options=(
@@ -69,7 +75,9 @@ ENTRY = Analysis(
             "middle fifth of the units.",
             advanced=True,
         ),
-        Option("odds", "number", "Odds", "How many times as likely a unit there is drawn.", 10.0),
+        Option(
+            "odds", "number", "Odds", "How many times as likely a unit in a cluster is drawn.", 10.0
+        ),
         shared.STUDY_AREA,
         shared.RADII,
         shared.PERMUTATIONS.but(

@@ -118,17 +118,27 @@ class NeighborResult(SignificanceResult):
             return name
         return f"the rate of {'cases' if self.column is None else name}"
 
+    def _telling_scale(self) -> int:
+        return int(np.searchsorted(self.k, self.most_extreme_k or min(8, self.k[-1])))
+
+    def _shares(self) -> list[str]:
+        """Return the share of neighbours that are alike at that scale, and what chance gives."""
+        shares = self.alike[self._telling_scale()], self.alike_by_chance[self._telling_scale()]
+        shown = [percent(share) for share in shares]
+        return shown if shown[0] != shown[1] else [f"{share:.1%}" for share in shares]
+
+    def _one_sided(self) -> str:
+        if self.verdict == "not significant" and self.alternative != "two-sided":
+            return f" Only a {self.alternative} pattern was looked for."
+        return ""
+
     def _figure(self) -> str:
-        """Say how many neighbours are alike at the most telling scale, and what chance gives."""
-        at = int(np.searchsorted(self.k, self.most_extreme_k or min(8, self.k[-1])))
+        at, shown = self._telling_scale(), self._shares()
         _, whose, what = _WORDS[self.kind]
         nearest = f"a {whose}'s {self.k[at]:,} nearest"
         if self.k[at] == 1:
             nearest, what = f"the {whose}s' nearest neighbours", what.replace("its", "their")
         share, chance = self.alike[at], self.alike_by_chance[at]
-        shown = [percent(share), percent(chance)]
-        if shown[0] == shown[1]:
-            shown = [f"{share:.1%}", f"{chance:.1%}"]
         sentence = f"Of {nearest}, {shown[0]} {what}; chance gives {shown[1]}."
         if {"clustered": share <= chance, "dispersed": share >= chance}.get(self.verdict):
             sentence += f" So the evidence lies in {_ELSEWHERE[self.kind]}."
@@ -147,8 +157,7 @@ class NeighborResult(SignificanceResult):
         meaning = _MEANINGS.get(self.verdict, "").format(
             self._subject() if self.column or self.kind == "counts" else "value"
         )
-        if self.verdict == "not significant" and self.alternative != "two-sided":
-            meaning += f" Only a {self.alternative} pattern was looked for."
+        meaning += self._one_sided()
         base = self.population or self.expected
         facts = [
             ("Values", _WORDS[self.kind][0] + (f", against {base!r}" if base else "")),
@@ -172,13 +181,19 @@ class NeighborResult(SignificanceResult):
         table = Table(
             list(columns), list(zip(*columns.values(), strict=True)), "rrrrrl"[: len(columns)]
         )
-        advice = []
-        if self.kind == "numbers" and self.verdict == "clustered":
-            advice.append(
+        answer = f"{meaning} {self._figure()}".strip()
+        headline = self._verdict_sentence()
+        return Summary("Neighbour test", answer, facts, [table], self._advice(), headline)
+
+    def _advice(self) -> list[str]:
+        if self.verdict != "clustered":
+            return []
+        doubt = ""
+        if self.kind == "numbers":
+            doubt = (
                 f"If these values are rates, test the cases with {option('population')} instead: "
                 "small populations give extreme rates."
             )
-        elif self.kind == "yes_no" and self.verdict == "clustered" and self.strata is None:
-            advice.append(cut_rate_advice())
-        answer, advice = f"{meaning} {self._figure()}".strip(), [" ".join(advice)] if advice else []
-        return Summary("Neighbour test", answer, facts, [table], advice, self._verdict_sentence())
+        elif self.kind == "yes_no" and self.strata is None and self.risk is None:
+            doubt = cut_rate_advice()
+        return [doubt] if doubt else []

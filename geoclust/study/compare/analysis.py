@@ -9,14 +9,18 @@ import numpy as np
 import pandas as pd
 
 from geoclust.errors import MutedNotes, Notes
+from geoclust.execution.runner import Runner
 from geoclust.inference.pvalues import verdict
 from geoclust.inference.settings import Settings
 from geoclust.inputs.pattern import Pattern
+from geoclust.inputs.variable import Variable
 from geoclust.methods.ann.analysis import run_ann
+from geoclust.methods.neighbor_test.analysis import NeighborTest
+from geoclust.methods.neighbor_test.result import NeighborResult
 from geoclust.methods.ripley_k.analysis import estimator, require_room, run_ripley_k
 from geoclust.methods.ripley_k.result import RipleyKResult
 from geoclust.results.pattern import WINDOW_WORDS
-from geoclust.study.battery import Battery, Outcome
+from geoclust.study.battery import Battery, Outcome, neighbors
 from geoclust.study.compare.result import CompareResult
 
 _WINDOWS = ("min_rectangle", "bbox", "study_area")
@@ -32,6 +36,7 @@ def compare(pattern: Pattern, radii: Any, settings: Settings, notes: Notes) -> C
     curves = None
     if settings.permutations:
         curves = function.of_subsets(pattern.coords, count, settings.permutations, runner)
+    # The other tests keep their doubts to themselves, since the answer does not rest on them.
     nulls = ("standard", "areal")
     ann = {null: run_ann(pattern, null, settings, MutedNotes(notes)) for null in nulls}
     k = {
@@ -59,10 +64,14 @@ def compare(pattern: Pattern, radii: Any, settings: Settings, notes: Notes) -> C
         | {"false_alarm_rate": by_chance.rejection_rate(settings.alpha)}
         for seen, by_chance in zip(outcomes(own), outcomes(chance), strict=True)
     ]
-    mask = np.zeros(len(pattern.coords), bool)
-    mask[pattern.observed] = True
+    test = NeighborTest.of(Variable.of_pattern(pattern), None, settings, notes)
+    answer = test.run(settings, notes)
+    table.append(_neighbor_row(test, answer, fresh, runner.branch(3)))
     return CompareResult(
         **pattern.fields(),
+        pvalue=answer.pvalue,
+        verdict=answer.verdict,
+        neighbor_test=answer,
         ann=ann["areal"],
         ripley_k=k["areal"],
         standard_ann=ann["standard"],
@@ -75,13 +84,27 @@ def compare(pattern: Pattern, radii: Any, settings: Settings, notes: Notes) -> C
         notes=tuple(notes),
         _table=pd.DataFrame(table),
         _units=pattern.coords if pattern.polygons is None else pattern.polygons,
-        _mask=mask,
+        _mask=pattern.marks > 0,
+        _isolation=pattern.isolation,
     )
+
+
+def _neighbor_row(
+    test: NeighborTest, found: NeighborResult, fresh: int, runner: Runner
+) -> dict[str, Any]:
+    chance = test.draws(fresh, runner, "False alarms") if found.permutations else found.moran[None]
+    by_chance = neighbors(chance, found.null_distribution, found.alternative)
+    return by_chance.key() | {
+        "statistic": math.nan if found.statistic is None else found.statistic,
+        "pvalue": math.nan if found.pvalue is None else found.pvalue,
+        "verdict": found.verdict,
+        "false_alarm_rate": by_chance.rejection_rate(found.alpha),
+    }
 
 
 def _row(seen: Outcome, k: RipleyKResult, alpha: float, notes: Notes) -> dict[str, Any]:
     statistic, pvalue = float(seen.statistic[0]), float(seen.pvalue[0])
-    if seen.side is None:
+    if seen.test == "ripley_k" and math.isnan(seen.radius):
         decision = k.verdict
         if k.most_extreme_radius is not None:
             statistic = float(k.k[k.radii == k.most_extreme_radius][0])

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from geoclust.methods.ann.plot import RATIO_LABEL
+from geoclust.methods.neighbor_test.plot import plot_scales
 from geoclust.methods.ripley_k.plot import plot_k
 from geoclust.plots import style
 from geoclust.plots.distribution import histogram, mark_observed
@@ -22,7 +23,11 @@ def plot_comparison(
     ax: Axes | None, result: CompareResult, units: np.ndarray, mask: np.ndarray
 ) -> Axes:
     """Draw the map beside both nulls of each test."""
-    panel = style.panels(ax, "abc", (13.5, 4.4), width_ratios=[1.15, 1, 1])
+    neighbors = result.neighbor_test
+    layout, size = ("ad;bc", (11.0, 8.6)) if neighbors else ("abc", (13.5, 4.4))
+    panel = style.panels(ax, layout, size)
+    if neighbors:
+        plot_scales(panel["d"], neighbors, f"Neighbour test. {neighbors._verdict_sentence()}", 2)
     colours = {"Other units": style.BACKGROUND, "Observed": style.OBSERVED}
     labels = np.where(mask, "Observed", "Other units")
     plot_map(panel["a"], units, labels, colours, title=result._title(), wrap=52)

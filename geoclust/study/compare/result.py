@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geoclust.methods.ann.result import AnnResult
+from geoclust.methods.neighbor_test.result import NeighborResult
 from geoclust.methods.ripley_k.result import RipleyKResult
 from geoclust.results.base import result
 from geoclust.results.pattern import PatternFields
@@ -20,12 +21,16 @@ if TYPE_CHECKING:
 
 @result
 class CompareResult(PatternFields):
-    """The standard and the areal tests of one pattern, side by side.
+    """The answer for one pattern, with the usual tests beside it.
 
     Attributes
     ----------
+    pvalue, verdict : float or None, str
+        The answer to report, which is that of the neighbour test.
+    neighbor_test : NeighborResult or None
+        That test. A result stored by geoclust 1.0.0 has none, and no verdict.
     ann, ripley_k : AnnResult, RipleyKResult
-        The areal tests, which are the ones to report.
+        The areal tests of distances.
     standard_ann, standard_ripley_k : AnnResult, RipleyKResult
         The standard tests with the study area.
     false_alarm_draws : int
@@ -36,6 +41,9 @@ class CompareResult(PatternFields):
         The seed used. Pass it as ``seed=`` to repeat the run.
     """
 
+    pvalue: float | None = None
+    verdict: str = "not tested"
+    neighbor_test: NeighborResult | None = None
     ann: AnnResult
     ripley_k: RipleyKResult
     standard_ann: AnnResult
@@ -48,6 +56,7 @@ class CompareResult(PatternFields):
     _table: pd.DataFrame
     _units: np.ndarray
     _mask: np.ndarray
+    _isolation: float = 0.0
 
     def to_frame(self) -> pd.DataFrame:
         """Return the comparison.
@@ -56,23 +65,24 @@ class CompareResult(PatternFields):
         -------
         DataFrame
             ``test, null, window, radius, statistic, pvalue, verdict, false_alarm_rate``.
-            ``radius`` is NaN for ANN and for the global K. ``statistic`` is the ratio for ANN
-            and K for Ripley's K; in a global row, K at the most extreme radius.
+            ``radius`` is NaN but in the rows of K at one radius. ``statistic`` is the ratio for
+            ANN and K for Ripley's K; in a global row, K at the most extreme radius. The last row
+            is the neighbour test's, with Moran's I.
         """
         return self._table.copy()
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the map, and both nulls of each test.
+        """Draw the map, the neighbour test, and both nulls of ANN and K.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
-            Its place is split into the three panels; a new figure by default.
+            Its place is split into the panels; a new figure by default.
 
         Returns
         -------
         matplotlib.axes.Axes
-            The map. Its ``figure`` holds all three panels.
+            The map. Its ``figure`` holds all the panels.
         """
         from geoclust.study.compare.plot import plot_comparison
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from geoclust.catalogue.spelling import named
 from geoclust.errors import InputError, Notes
 from geoclust.execution.runner import Runner
 from geoclust.inference.settings import Settings
+from geoclust.inputs.variable import Variable
 from geoclust.methods.ripley_k.analysis import require_room
 from geoclust.methods.ripley_k.function import KFunction
 from geoclust.methods.ripley_k.radii import choose_radii
@@ -24,8 +26,10 @@ from geoclust.prepare.pattern import choose_study_area
 from geoclust.simulate.subsets import PATTERNS, Stage
 from geoclust.study.battery import Battery, Outcome
 from geoclust.study.power.result import PowerResult
+from geoclust.study.power.trials import TRIALS, Trial
 
 _WINDOWS = ("study_area", "bbox")
+_ONE_SIDED = ("single_cluster", "multiple_clusters")  # as in the paper
 
 
 def power(
@@ -111,8 +115,44 @@ class Study:
         standard_k: np.ndarray | None = None,
     ) -> Iterator[dict[str, Any]]:
         """Yield the table's rows for one size. ``standard_k`` replaces the standard K null."""
-        draws, runner = self.settings.permutations, self.settings.runner.branch(count)
-        function, curves = self.function, None
+        runner, alpha = self.settings.runner.branch(count), self.settings.alpha
+        trials = []
+        if {"ann", "ripley_k"} & set(tests):
+            trials.append(self._distance_trial(count, tests, runner, standard_k))
+        trials += [
+            TRIALS[test](self._marked(count), replace(self.settings, runner=runner))
+            for test in tests
+            if test in TRIALS
+        ]
+        for pattern in patterns:
+            maker, own = (
+                self.stage.maker(pattern, count),
+                runner.branch(2 + PATTERNS.index(pattern)),
+            )
+            for trial in trials:
+                test = trial(maker, self.datasets, own)
+                both = test("two-sided")
+                counted = test("clustered") if pattern in _ONE_SIDED else both
+                right, wrong = (None, None) if pattern == "random" else ("clustered", "dispersed")
+                for outcome, two_sided in zip(counted, both, strict=True):
+                    rate = outcome.rejection_rate(alpha, right)
+                    yield outcome.key() | {
+                        "pattern": pattern,
+                        "n_observed": count,
+                        "rejection_rate": rate,
+                        "standard_error": math.sqrt(rate * (1 - rate) / self.datasets),
+                        "wrong_verdict_rate": two_sided.rejection_rate(alpha, wrong),
+                    }
+
+    def _marked(self, count: int) -> Variable:
+        """Return any yes/no column with this many marks, whose null the data sets share."""
+        units = np.arange(len(self.coords))
+        return Variable("yes_no", self.coords, (units < count) * 1.0, units, pd.Index(units))
+
+    def _distance_trial(
+        self, count: int, tests: Sequence[str], runner: Runner, standard_k: np.ndarray | None
+    ) -> Trial:
+        draws, function, curves = self.settings.permutations, self.function, None
         if "ripley_k" in tests:
             curves = function.of_subsets(self.coords, count, draws, runner)
             if standard_k is None:
@@ -122,24 +162,18 @@ class Study:
         )
         areal = battery.draw(self.stage.maker("random", count), draws, runner, "Areal null")
 
-        for pattern in patterns:
-            own = runner.branch(2 + PATTERNS.index(pattern))
-            rows = battery.draw(self.stage.maker(pattern, count), self.datasets, own, "Data sets")
-            side = "two-sided" if pattern == "random" else "clustered"
-            outcomes: list[Outcome] = []
+        def outcomes(rows: np.ndarray, side: str) -> list[Outcome]:
+            found: list[Outcome] = []
             if "ann" in tests:
-                outcomes += [battery.standard_ann(rows, window, side) for window in _WINDOWS]
+                found += [battery.standard_ann(rows, window, side) for window in _WINDOWS]
                 for window in _WINDOWS:
                     null = battery.ratios(areal, window)[0]
-                    outcomes.append(battery.areal_ann(rows, window, null, side))
+                    found.append(battery.areal_ann(rows, window, null, side))
             if standard_k is not None:
-                outcomes += battery.ripley_k(rows, "standard", standard_k, side)
-                outcomes += battery.ripley_k(rows, "areal", battery.k(areal), side)
-            for outcome in outcomes:
-                rate = outcome.rejection_rate(self.settings.alpha)
-                yield outcome.key() | {
-                    "pattern": pattern,
-                    "n_observed": count,
-                    "rejection_rate": rate,
-                    "standard_error": math.sqrt(rate * (1 - rate) / self.datasets),
-                }
+                found += battery.ripley_k(rows, "standard", standard_k, side)
+                found += battery.ripley_k(rows, "areal", battery.k(areal), side)
+            return found
+
+        return lambda maker, sets, own: partial(
+            outcomes, battery.draw(maker, sets, own, "Data sets")
+        )

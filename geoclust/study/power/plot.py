@@ -14,6 +14,7 @@ _TITLES = {
     "random": "No cluster: false alarms",
     "single_cluster": "One large cluster: power",
     "multiple_clusters": "Many small clusters: power",
+    "cluster_anywhere": "A cluster anywhere: power",
 }
 _MARKERS = "os^Dv"
 
@@ -23,7 +24,7 @@ def plot_power(ax: Axes | None, table: pd.DataFrame, alpha: float, unit: str) ->
     patterns, sizes = table["pattern"].unique(), table["n_observed"].unique()
     tests = len(table) // (len(patterns) * len(sizes))
     size = (2.6 + 3 * len(patterns), min(1.7 + 0.27 * tests, 30))
-    panels = list(style.panels(ax, "abc"[: len(patterns)], size).values())
+    panels = list(style.panels(ax, "abcd"[: len(patterns)], size).values())
     handles = {}
     for panel, pattern in zip(panels, patterns, strict=True):
         for s, count in enumerate(sizes):
@@ -38,6 +39,12 @@ def plot_power(ax: Axes | None, table: pd.DataFrame, alpha: float, unit: str) ->
             handles[label] = Line2D(
                 [], [], color=style.INK, marker=marker, ls="", ms=4, label=label
             )
+            wrong = rows["wrong_verdict_rate"].to_numpy()
+            if pattern != "random" and (shown := wrong > alpha).any():
+                label = "Called dispersed"
+                handles[label] = panel.scatter(
+                    wrong[shown], y[shown], c=style.OBSERVED, marker="x", s=16, label=label
+                )
         if pattern == "random":
             label = f"alpha = {alpha:g}"
             handles[label] = panel.axvline(alpha, color=style.OBSERVED, linewidth=1, label=label)

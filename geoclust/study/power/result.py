@@ -15,6 +15,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _ENOUGH = 0.8  # the customary power of an adequate test
+_NAMES = {"neighbors": "Neighbour test", "scan": "Scan"}
+_CLUSTERS = {
+    "single_cluster": "one large cluster",
+    "multiple_clusters": "many small clusters",
+    "cluster_anywhere": "a cluster anywhere on the map",
+}
 
 
 @result
@@ -51,9 +57,10 @@ class PowerResult(Result):
         Returns
         -------
         DataFrame
-            ``test, null, window, radius, pattern, n_observed, rejection_rate, standard_error``.
-            ``radius`` is NaN for ANN and for the global K. For the ``"random"`` pattern the rate
-            is the type I error; for the others it is the power.
+            ``test, null, window, radius, pattern, n_observed, rejection_rate, standard_error,
+            wrong_verdict_rate``. ``radius`` is NaN but for K at one radius. For the ``"random"``
+            pattern both rates are the type I error. For the others ``rejection_rate`` is the
+            power, and the wrong verdict is a two-sided test's ``"dispersed"``.
         """
         return self._table.copy()
 
@@ -79,35 +86,46 @@ class PowerResult(Result):
 
     def _labelled(self) -> pd.DataFrame:
         def label(row: Any) -> str:
+            if row.test in _NAMES:
+                return _NAMES[row.test]
             if row.test == "ann":
                 return f"ANN, {row.null}, {WINDOW_WORDS[row.window]}"
             reach = "all radii" if math.isnan(row.radius) else f"within {show(row.radius)}"
             return f"K, {row.null}, {reach}"
 
-        return self._table.assign(label=[label(row) for row in self._table.itertuples()])
+        wrong = self._table.get("wrong_verdict_rate", math.nan)  # 1.0.0 stored none
+        labels = [label(row) for row in self._table.itertuples()]
+        return self._table.assign(label=labels, wrong_verdict_rate=wrong)
 
     def _answer(self) -> str:
-        main = self._table[self._table["radius"].isna()]
-        areal = main[(main["null"] == "areal") & (main["window"] == "study_area")]
-
-        def span(rows: pd.DataFrame) -> str:
-            rates = rows["rejection_rate"]
-            return " to ".join(dict.fromkeys([percent(rates.min()), percent(rates.max())]))
-
+        table = self._labelled()
+        main = table[table["radius"].isna()]
+        areal = main[(main["null"] == "areal") & (main["window"] != "bbox")]
         sentences = []
         for pattern, rows in areal.groupby("pattern", sort=False):
             if pattern == "random":
                 standard = main[(main["null"] == "standard") & (main["pattern"] == "random")]
+                usual = f", and the standard tests in {_span(standard)}" if len(standard) else ""
                 sentences.append(
-                    f"With no cluster, the areal tests raise a false alarm in {span(rows)} of "
-                    f"data sets, and the standard tests in {span(standard)}."
+                    f"With no cluster, the areal tests raise a false alarm in {_span(rows)} of "
+                    f"data sets{usual}."
                 )
                 continue
-            what = "one large cluster" if pattern == "single_cluster" else "many small clusters"
-            weak = rows.groupby("n_observed")["rejection_rate"].max().min() < _ENOUGH
-            caveat = ", so a negative result does not rule that out" if weak else ""
-            sentences.append(f"The areal tests find {what} in {span(rows)} of data sets{caveat}.")
+            for test, own in rows.groupby(rows["test"].where(rows["test"].isin(_NAMES), "")):
+                who = f"{_NAMES[test].lower()} finds" if test else "areal tests find"
+                if not test and len(own) < len(rows):
+                    who = "areal tests of distances find"
+                weak = own.groupby("n_observed")["rejection_rate"].max().min() < _ENOUGH
+                caveat = ", so a negative result does not rule that out" if weak else ""
+                what = _CLUSTERS[str(pattern)]
+                sentences.append(f"The {who} {what} in {_span(own)} of data sets{caveat}.")
+                if (wrong := own["wrong_verdict_rate"].max()) > self.alpha:
+                    sentences.append(f"In up to {percent(wrong)} the verdict is even 'dispersed'.")
         return " ".join(sentences)
+
+    def _cell(self, row: Any) -> str:
+        misled = row.pattern != "random" and row.wrong_verdict_rate > self.alpha
+        return percent(row.rejection_rate) + (f" ({percent(row.wrong_verdict_rate)})" * misled)
 
     def _summary(self) -> Summary:
         table = self._labelled()
@@ -116,11 +134,11 @@ class PowerResult(Result):
             for _, sizes in table.groupby("pattern", sort=False)
             for _, rows in sizes.groupby("n_observed", sort=False)
         ]
-        header = ["Pattern", *(rows["pattern"].iloc[0].partition("_")[0] for rows in groups)]
+        header = ["Pattern", *(_short(rows["pattern"].iloc[0]) for rows in groups)]
         columns = [
             ["Observed units", *groups[0]["label"]],
             *(
-                [f"{rows['n_observed'].iloc[0]:,}", *map(percent, rows["rejection_rate"])]
+                [f"{rows['n_observed'].iloc[0]:,}", *map(self._cell, rows.itertuples())]
                 for rows in groups
             ),
         ]
@@ -129,9 +147,12 @@ class PowerResult(Result):
             f"Each figure is the share of {self.datasets:,} simulated data sets that the test "
             f"rejects at alpha {self.alpha:g}, with a standard error of at most "
             f"{100 * table['standard_error'].max():.1f} points (seed {self.seed}). Random sets are "
-            f"tested two-sided and should be rejected {percent(self.alpha)} of the time; clusters "
-            "are tested one-sided. High power means nothing in a test with many false alarms."
+            f"tested two-sided and should be rejected {percent(self.alpha)} of the time; the "
+            "single and multiple clusters are tested one-sided. High power means nothing in a "
+            "test with many false alarms."
         )
+        if any("(" in cell for column in columns[1:] for cell in column):
+            key += " In brackets is the share that a two-sided test wrongly calls dispersed."
         if table["radius"].notna().any():
             key += f" Radii are in {self.unit}."
         return Summary(
@@ -140,3 +161,12 @@ class PowerResult(Result):
             tables=[Table(header, cells, "l" + "r" * len(groups))],
             advice=[key],
         )
+
+
+def _short(pattern: str) -> str:
+    return pattern.removeprefix("cluster_").partition("_")[0]
+
+
+def _span(rows: pd.DataFrame) -> str:
+    rates = rows["rejection_rate"]
+    return " to ".join(dict.fromkeys([percent(rates.min()), percent(rates.max())]))

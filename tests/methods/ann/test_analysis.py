@@ -117,6 +117,7 @@ def test_one_whole_state_is_clustered_in_every_window(counties, window):
     assert counties.clust.ann(alabama, window=window, seed=1).verdict == "clustered"
 
 
+@pytest.mark.filterwarnings("ignore:The marked units are larger")
 def test_window_per_draw_cancels_a_compact_cluster(counties):
     alabama = counties["fips"].str.startswith("01")
     result = counties.clust.ann(alabama, window="bbox", window_per_draw=True, seed=1)

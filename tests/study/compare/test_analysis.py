@@ -23,7 +23,6 @@ def test_areal_test_finds_what_the_standard_ones_miss(comparison):
     assert ann["verdict"].tolist() == ["not significant"] * 3 + ["clustered"]
     assert comparison.standard_ann.zscore == pytest.approx(-0.4, abs=0.05)
     assert comparison.ann.pvalue < 0.01
-    assert "Trust the areal rows" in str(comparison)
 
 
 def test_table_has_a_complete_row_for_each_test(comparison):
@@ -38,7 +37,7 @@ def test_table_has_a_complete_row_for_each_test(comparison):
         "verdict",
         "false_alarm_rate",
     ]
-    assert (len(table), table["radius"].isna().sum()) == (16, 6)
+    assert (len(table), table["radius"].isna().sum()) == (17, 7)
     assert table.drop(columns="radius").notna().all(axis=None)
 
 
@@ -56,6 +55,11 @@ def test_rows_equal_the_tests_run_alone(southeast, comparison):
             )
             assert (row.statistic, row.pvalue) == pytest.approx((alone.statistic, alone.pvalue))
             assert row.verdict == alone.verdict
+        elif row.test == "neighbors":
+            alone = southeast.clust.neighbor_test("high_unemployment", seed=1)
+            assert (row.statistic, row.pvalue) == (alone.statistic, alone.pvalue)
+            assert (comparison.pvalue, comparison.verdict) == (alone.pvalue, row.verdict)
+            assert comparison.neighbor_test.to_dict() == alone.to_dict()
         elif np.isnan(row.radius):
             alone = southeast.clust.ripley_k("high_unemployment", areal=areal, radii=5, seed=1)
             assert (row.pvalue, row.verdict) == (alone.pvalue, alone.verdict)
@@ -80,6 +84,7 @@ def test_false_alarm_rates_equal_an_independent_count(southeast, comparison):
     assert table.query("null == 'areal'")["false_alarm_rate"].between(0.017, 0.083).all()
 
 
+@pytest.mark.filterwarnings("ignore:The marked units have clearly less")
 def test_false_alarms_are_measured_under_the_fair_null(grid):
     grid["population"] = np.where(grid.centroid.x < 5, 50, 1)
     plain, fair = (
@@ -112,7 +117,7 @@ def test_units_on_one_line_leave_only_the_flat_windows_untested(grid):
 
 def test_without_draws_only_the_closed_forms_are_tested(grid):
     result = grid.clust.compare("random25", permutations=0)
-    assert result.to_frame()["verdict"].tolist() == ["dispersed"] * 3 + ["not tested"] * 13
+    assert result.to_frame()["verdict"].tolist() == ["dispersed"] * 3 + ["not tested"] * 14
     assert result.to_frame()["false_alarm_rate"][0] > 0.99
     assert "nan" not in str(result)
 
