@@ -62,8 +62,8 @@ def test_the_examples_in_the_help_are_valid(run, name):
 
 
 def test_text_is_what_the_library_prints(run, towns):
-    expected = towns.clust.compare("flooded", seed=1)
-    ended = run("compare towns.gpkg --observed flooded --seed 1")
+    expected = towns.clust.ann("flooded", seed=1)
+    ended = run("ann towns.gpkg --observed flooded --seed 1")
     assert (ended.stdout, ended.stderr) == (f"{expected}\n", "")
 
 

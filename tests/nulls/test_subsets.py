@@ -85,6 +85,7 @@ def test_unusable_risk_names_the_rows(grid, value, message):
         grid.clust.ann("random10", risk="population")
 
 
+@pytest.mark.filterwarnings("ignore:The marked units have clearly")
 def test_printed_result_says_what_risk_is_for(grid):
     grid["population"] = grid["random10"] + (grid.index > 9)
     result = grid.clust.ann("random10", risk="population", strata="kind", seed=1)

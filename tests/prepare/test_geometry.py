@@ -130,6 +130,7 @@ def test_universe_is_matched_by_geometry(counties, crs):
     assert answer(subset, None, universe=counties) == answer(counties)
 
 
+@pytest.mark.filterwarnings("ignore:The marked units have clearly")
 def test_universe_holds_risk_and_strata(grid):
     grid["population"] = np.arange(1, 401)
     fair = {"risk": "population", "strata": "kind"}

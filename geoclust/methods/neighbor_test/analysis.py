@@ -25,7 +25,7 @@ from geoclust.methods.neighbor_test.ranking import (
 )
 from geoclust.methods.neighbor_test.result import NeighborResult
 
-_SHARE_DRAWS = 160  # enough for a share that is shown in whole percent
+_SHARE_UNITS = 20_000  # in all the draws of a share, which is shown in whole percent
 _MEMORY = 1e9  # bytes that the threads' maps may take together
 
 
@@ -159,7 +159,8 @@ class NeighborTest:
     def _alike_by_chance(self, runner: Runner) -> np.ndarray:
         variable, null = self.variable, self.null
         if null.name == "fitted" or variable.risk is not None or variable.strata is not None:
-            return self.draws(_SHARE_DRAWS, runner.branch(2), "Chance", shares=True).mean(axis=0)
+            count = max(_SHARE_UNITS // max(len(variable.values), 100), LANES)
+            return self.draws(count, runner.branch(2), "Chance", shares=True).mean(axis=0)
         sizes = np.array([mask.sum() for mask in null.groups(null.observed)], float)
         share = (sizes * (sizes - 1)).sum() / sizes.sum() / (len(null.observed) - 1)
         return np.full(len(self.ranking.scales), share)

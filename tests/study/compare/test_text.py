@@ -73,9 +73,9 @@ def test_evenly_spread_marks_read_as_dispersed():
 
 
 def test_random_marks_read_as_chance(counties):
-    result = counties.clust.compare("random25", **QUICK)
+    result = counties.clust.compare("random10", **QUICK)
     assert result.verdict == "not significant"
-    assert "Chance could explain where the 137 units marked by 'random25' lie." in words(result)
+    assert "Chance could explain where the 54 units marked by 'random10' lie." in words(result)
 
 
 @pytest.mark.parametrize(

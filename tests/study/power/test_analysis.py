@@ -14,8 +14,8 @@ def study():
 def test_table_is_tidy(study):
     table = study.to_frame()
     assert (
-        " ".join(table)
-        == "test null window radius pattern n_observed rejection_rate standard_error"
+        " ".join(table) == "test null window radius pattern n_observed rejection_rate "
+        "standard_error wrong_verdict_rate"
     )
     assert len(table) == (4 + 2 * 4) * 3 * 2
     assert not table.duplicated(list(table)[:6]).any()
@@ -74,3 +74,25 @@ def test_rates_do_not_depend_on_what_else_is_asked_for(study, grid):
 def test_bad_requests_name_their_cause(grid, options, message):
     with pytest.raises(InputError, match=message):
         grid.clust.power(**options)
+
+
+def test_a_cluster_anywhere_shows_the_wrong_verdicts_of_tests_in_metres():
+    result = reference.layer("tracts").clust.power(
+        tests=["ripley_k", "neighbors"],
+        patterns="cluster_anywhere",
+        sizes=0.1,
+        datasets=200,
+        seed=1,
+    )
+    rows = result.to_frame().query("null == 'areal' and radius != radius").set_index("test")
+    assert rows.loc["ripley_k", "wrong_verdict_rate"] > 0.05
+    assert rows.loc["neighbors", "wrong_verdict_rate"] <= 0.01
+    assert rows.loc["neighbors", "rejection_rate"] > 0.54
+    text = " ".join(str(result).split())
+    assert "The neighbour test finds a cluster anywhere on the map in" in text
+    assert "the verdict is even 'dispersed'" in text
+
+
+def test_on_random_sets_every_rejection_is_a_wrong_verdict(study):
+    table = study.to_frame().query("pattern == 'random'")
+    assert table["wrong_verdict_rate"].tolist() == table["rejection_rate"].tolist()

@@ -1,0 +1,33 @@
+import functools
+
+import pytest
+
+from benchmarks import neighbors
+from tests import reference
+
+on = functools.cache(neighbors.Map)
+COLUMNS = ["yes/no", "categories", "numbers, skewed", "30 cases, Poisson", "19,500 cases, gamma"]
+
+
+@pytest.mark.parametrize("column", COLUMNS)
+def test_an_uneven_map_without_a_pattern_is_rejected_five_percent_of_the_time(column):
+    made = dict(neighbors.without_pattern(on("tracts")))[column]
+    rate = sum(neighbors.rates(on("tracts"), made, 300, permutations=39))
+    low, high = reference.binomial_range(300)
+    assert low <= round(300 * rate) <= high
+
+
+@pytest.mark.parametrize(
+    ("pattern", "power"),
+    [
+        ("a solid patch grown from a large tract", 0.95),
+        ("a fifth round a large tract, at odds 10", 0.4),
+        ("a fifth round a large county, at odds 3", 0.95),
+    ],
+)
+def test_clusters_among_large_units_are_found_and_never_called_dispersed(pattern, power):
+    patterns = neighbors.planted(on("tracts"), on("counties"), on("conus"))
+    where, made = next((where, made) for where, name, made in patterns if name == pattern)
+    clustered, dispersed = neighbors.rates(where, made, 40 if where.n < 999 else 5, permutations=99)
+    assert clustered >= power
+    assert dispersed == 0
