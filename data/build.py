@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shutil
 import subprocess
 import tarfile
 import tempfile
@@ -10,6 +11,7 @@ from pathlib import Path
 import geopandas as gpd
 import libpysal
 import numpy as np
+import openpyxl
 import pandas as pd
 import shapely
 
@@ -81,6 +83,28 @@ def nc_sids() -> gpd.GeoDataFrame:
     return counties.to_crs("EPSG:32119").sort_values("fips", ignore_index=True)
 
 
+def tutorial(counties: gpd.GeoDataFrame, folder: Path) -> None:
+    """Write the infant deaths as agencies hand data out: boundaries, and a table with notes."""
+    shapes = counties[["fips", "name", "geometry"]].rename(
+        columns={"fips": "GEOID", "name": "NAME"}
+    )
+    with tempfile.TemporaryDirectory() as loose:
+        shapes.to_crs(NAD83).to_file(Path(loose) / "counties.shp")
+        shutil.make_archive(str(folder / "counties"), "zip", loose)
+    book = openpyxl.Workbook()
+    sheet = book.active
+    sheet.title, sheet.column_dimensions["A"].width = "Deaths", 26
+    sheet.append(["Sudden infant deaths and live births, North Carolina, 1974 to 1984"])
+    sheet.append([])
+    sheet.append(["County", "Code", "Deaths", "Births"])
+    for row in counties.itertuples():
+        sheet.append([f"{row.name} County, NC", int(row.fips), row.deaths, row.births])
+    sheet.append(["Total", None, counties["deaths"].sum(), counties["births"].sum()])
+    sheet.append([])
+    sheet.append(["Source: Cressie (1993), Statistics for Spatial Data, pp. 386-389."])
+    book.save(folder / "deaths.xlsx")
+
+
 def main() -> None:
     """Write each data set as a GeoPackage 1.2, which older QGIS opens without a warning."""
     with tempfile.TemporaryDirectory() as folder:
@@ -94,6 +118,7 @@ def main() -> None:
         path = Path(__file__).with_name(f"{name}.gpkg")
         path.unlink(missing_ok=True)
         layer.to_file(path, layer=name, dataset_options={"VERSION": "1.2"})
+    tutorial(layers["nc_sids"], Path(__file__).with_name("tutorial"))
 
 
 if __name__ == "__main__":
