@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import re
 import shutil
+import sqlite3
+import sys
 import tempfile
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from geoclust.errors import GeoclustWarning, InputError, warn
@@ -39,6 +41,39 @@ def reported(name: str, failure: str, advice: str) -> Iterator[None]:
         warn(message)
 
 
+def temporary_folder() -> tempfile.TemporaryDirectory[str]:
+    """Give a folder to work in. If a virus scanner keeps it from being deleted, that is no error."""
+    return tempfile.TemporaryDirectory(prefix="geoclust-", ignore_cleanup_errors=True)
+
+
+@contextmanager
+def apart_from_qgis(path: Path) -> Iterator[Path]:
+    """Inside QGIS, read a copy of a database that is being edited.
+
+    Except on Windows, a lock holds only against other processes, and closing the file drops it.
+    The SQLite in pyogrio's wheel would thus take QGIS's journal for a leftover, and delete it.
+    Python's SQLite is the one that QGIS uses, so it can make the copy.
+    """
+    real = path.resolve()
+    edited = any(real.with_name(real.name + end).exists() for end in ("-wal", "-journal"))
+    if not edited or "qgis.core" not in sys.modules or sys.platform == "win32":
+        yield path
+        return
+
+    def stop_if_busy(status: int, *_: int) -> None:  # or Python would try for ever
+        if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+            raise OSError("it is being saved. Save your edits and try again")
+
+    with temporary_folder() as folder:
+        copy = Path(folder, path.name)
+        try:
+            with closing(sqlite3.connect(real)) as live, closing(sqlite3.connect(copy)) as kept:
+                live.backup(kept, progress=stop_if_busy)
+        except sqlite3.Error as error:
+            raise OSError(str(error)) from error
+        yield copy
+
+
 @contextmanager
 def plain_path(path: Path, *, write: bool = False) -> Iterator[Path]:
     """Work on a copy of a data set whose path has "!" or ";", at which pyogrio would cut it."""
@@ -46,7 +81,7 @@ def plain_path(path: Path, *, write: bool = False) -> Iterator[Path]:
         yield path
         return
     stem = re.sub("[!;]", "_", path.stem)
-    with tempfile.TemporaryDirectory(prefix="geoclust-") as folder:
+    with temporary_folder() as folder:
         copy = Path(folder, stem + path.suffix)
         _copy_parts(path, copy)
         yield copy

@@ -50,6 +50,8 @@ def test_an_edit_survives_a_layer_added_to_its_database(tmp_path, suffix, write,
     edit(layer, 0, -1.0)
     if saved_before:
         assert layer.commitChanges(False)
+    elif suffix == "gpkg":  # open for writing, with nothing to show for it but an empty journal
+        assert (tmp_path / "mine.gpkg-wal").stat().st_size == 0
     write(path)
     edit(layer, 1, -2.0)
     assert layer.commitChanges()
@@ -59,15 +61,18 @@ def test_an_edit_survives_a_layer_added_to_its_database(tmp_path, suffix, write,
     assert len(geoclust.read(path, layer="result")) == 549
 
 
-def test_an_edit_survives_a_read_of_its_geopackage_in_the_console(tmp_path):
-    layer = editing(tmp_path / "mine.gpkg")
+def test_an_edit_survives_a_read_and_a_write_of_its_geopackage_in_the_console(tmp_path):
+    path = tmp_path / "mine.gpkg"
+    layer = editing(path)
     edit(layer, 0, -1.0)
-    assert layer.commitChanges(False)
-    assert geoclust.read(tmp_path / "mine.gpkg")["rate"][0] == -1
+    frame = geoclust.read(path)
+    assert (tmp_path / "mine.gpkg-wal").exists()
+    write_layer(frame, path, layer="result")
     edit(layer, 1, -2.0)
     assert layer.commitChanges()
     del layer
-    assert geoclust.read(tmp_path / "mine.gpkg")["rate"][:2].tolist() == [-1, -2]
+    assert geoclust.read(path, layer="mine")["rate"][:2].tolist() == [-1, -2]
+    assert geoclust.read(path, layer="result").equals(frame)
 
 
 @pytest.mark.parametrize("suffix", ["shp", "tab", "gdb"])
@@ -76,7 +81,7 @@ def test_the_layer_being_edited_is_not_replaced(tmp_path, suffix):
     layer = editing(path)
     edit(layer, 0, -1.0)
     with pytest.raises(geoclust.InputError, match="being edited"):
-        write_layer(counties_frame()[["geometry"]], path)
+        write_layer(counties_frame()[["fips", "geometry"]], path)
     assert layer.commitChanges()
     assert geoclust.read(path)["rate"][0] == -1
 

@@ -14,7 +14,7 @@ from pyproj import CRS
 
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, suggestion, warn
-from geoclust.files.gdal import reported
+from geoclust.files.gdal import apart_from_qgis, reported
 from geoclust.files.names import SHAPEFILE_PARTS, PathLike, local_path
 from geoclust.files.readers import archives, vector
 from geoclust.files.readers.coordinates import parse_crs, with_geometry
@@ -156,6 +156,7 @@ def _load(
             file, layer = archives.member(folder, layer, file.name)
         elif file.is_dir() and file.suffix.lower() != ".gdb":
             file, layer = archives.member(file, layer, file.name)
+        file = stack.enter_context(apart_from_qgis(file))
         kind = _kind(file)
         given = {"layer": layer, "encoding": encoding, "delimiter": delimiter, **layout}
         for name, value in given.items():

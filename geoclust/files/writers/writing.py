@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -13,7 +12,7 @@ import pandas as pd
 import pyogrio
 
 from geoclust.errors import InputError, warn
-from geoclust.files.gdal import plain_path, reported
+from geoclust.files.gdal import plain_path, reported, temporary_folder
 from geoclust.files.names import PathLike, local_path, unused
 from geoclust.files.writers.atomic import Inputs, atomic_write, check_output, explained, write_text
 from geoclust.files.writers.databases import update_geodatabase, update_sqlite
@@ -131,7 +130,7 @@ def output_format(path: PathLike) -> str:
 
 def _write_zipped(table: pd.DataFrame, path: Path, stem: str) -> None:
     # Older pyogrio cannot write into a zip file.
-    with tempfile.TemporaryDirectory(prefix="geoclust-", ignore_cleanup_errors=True) as folder:
+    with temporary_folder() as folder:
         _write_with_gdal(table, Path(folder, "layer.shp"), "ESRI Shapefile", "layer")
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
             for part in sorted(Path(folder).iterdir()):
