@@ -140,7 +140,8 @@ class Flag(Parameter):
     """A check box, off by default."""
 
     def _definition(self) -> Any:
-        return QgsProcessingParameterBoolean(self.name, self.label, False)
+        # Optional, or a model saved before the box existed would be invalid.
+        return QgsProcessingParameterBoolean(self.name, self.label, False, optional=True)
 
     def read(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
         return algorithm.parameterAsBoolean(parameters, self.name, context)
