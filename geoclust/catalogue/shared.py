@@ -184,7 +184,7 @@ PROGRESS = Option(
     "progress",
     "flag",
     "",
-    "Show a bar on long work.",
+    "Show a bar on long work; in a log file or a pipe, at most a line a minute.",
     True,
     doors=(PYTHON, SHELL),
     python="A callable is given the share of the current step that is done, several times a "

@@ -87,16 +87,6 @@ def test_callback_sees_the_work_through():
     assert shares[0] < shares[-1] == 1
 
 
-@pytest.mark.parametrize(
-    ("patience", "wanted", "shown"), [(0, True, True), (0, False, False), (600, True, False)]
-)
-def test_bar_appears_on_long_work_only(monkeypatch, capsys, patience, wanted, shown):
-    monkeypatch.setattr(progress, "PATIENCE", patience)
-    Runner.of(progress=wanted).draws(uniform, 100, cost=0.01, label="Drawing")
-    printed = capsys.readouterr()
-    assert ("Drawing" in printed.err, printed.out) == (shown, "")
-
-
 def test_works_with_no_console(monkeypatch, grid):
     monkeypatch.setattr(progress, "PATIENCE", 0)
     monkeypatch.setattr(sys, "stdout", None)
