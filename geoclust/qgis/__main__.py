@@ -25,7 +25,7 @@ def main(path: Path) -> None:
     source = files("geoclust.qgis") / "plugin"
     try:
         with atomic_write(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
-            for name in ("__init__.py", "icon.svg", "metadata.txt"):
+            for name in ("__init__.py", "icon.svg", "metadata.txt", "LICENSE"):
                 text = (source / name).read_text(encoding="utf-8")
                 entry = zipfile.ZipInfo(f"{_FOLDER}/{name}")  # undated, so builds are identical
                 entry.external_attr = 0o100644 << 16
@@ -36,4 +36,4 @@ def main(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(prog_name="python -m geoclust.qgis")
+    main(prog_name="python -m geoclust.qgis", windows_expand_args=False)

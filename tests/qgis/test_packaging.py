@@ -5,6 +5,7 @@ import configparser
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -23,6 +24,19 @@ def test_the_zip_is_a_plugin_that_parses_on_an_old_python(tmp_path):
     assert (folder / metadata["general"]["icon"]).exists()
     tree = ast.parse((folder / "__init__.py").read_text(), feature_version=(3, 7))
     assert "classFactory" in [getattr(node, "name", None) for node in tree.body]
+
+
+def test_the_zip_keeps_the_plugin_repositorys_rules_but_for_its_addresses(tmp_path):
+    CliRunner().invoke(main, [str(tmp_path / "plugin.zip")])
+    (folder,), parser = zipfile.Path(tmp_path / "plugin.zip").iterdir(), configparser.ConfigParser()
+    parser.read_string((folder / "metadata.txt").read_text())
+    needed = "name description about version qgisMinimumVersion author email tracker repository"
+    lacking = [key for key in needed.split() if not parser["general"].get(key)]
+    assert lacking == ["email", "tracker", "repository"]  # the project has none yet
+    assert "/" not in parser["general"]["author"]
+    assert folder.name.isidentifier()
+    assert {item.suffix for item in folder.iterdir()} == {".py", ".svg", ".txt", ""}
+    assert (folder / "LICENSE").read_text() == (Path(__file__).parents[2] / "LICENSE").read_text()
 
 
 @pytest.mark.parametrize(("name", "words"), [("a.txt", "not one"), ("no/a.zip", "no folder")])

@@ -25,16 +25,39 @@ assert application.processingRegistry().providerById("geoclust") is None
 """
 
 
+def pretending(platform, program, prefix, numpy):
+    return (
+        f"sys.platform, sys.executable, numpy.__version__ = {platform!r}, {program!r}, {numpy!r}; "
+        f"sys.prefix = sys.base_prefix = {prefix!r}"
+    )
+
+
 @pytest.mark.parametrize(
     ("setup", "words"),
     [
-        ("", 'python -m pip install PATH "numpy'),
-        ("sys.platform = 'win32'", "OSGeo4W Shell"),
+        ("", f"<p>{sys.prefix}/bin/python"),
+        (
+            pretending("linux", "/usr/bin/python3", "/usr", "1.24.2"),
+            "/usr/bin/python3 -m venv --system-site-packages ~/geoclust-env</p><p>source "
+            '~/geoclust-env/bin/activate</p><p>python -m pip install . "numpy&lt;2"',
+        ),
+        (
+            pretending("win32", "QGIS 3/bin/qgis-bin.exe", "QGIS 3/apps", "2.3.4"),
+            '"QGIS 3/apps/python.exe" -m pip install . "numpy==2.3.4"',
+        ),
+        (
+            pretending("darwin", "QGIS 3/MacOS/QGIS", "QGIS 3/Frameworks", "1.26.4"),
+            """'QGIS 3/MacOS/python' -m pip install . "numpy==1.26.4" --user""",
+        ),
         ("sys.version_info = (3, 9, 5)", "needs Python 3.11 or later, and this QGIS has 3.9"),
     ],
+    ids=["environment", "Linux", "Windows", "macOS", "old Python"],
 )
 def test_without_geoclust_the_plugin_says_how_to_install_it(tmp_path, setup, words):
     unpack_plugin(tmp_path)
+    for name in ("bin/qgis-bin.exe", "apps/python.exe") if "win32" in setup else ("MacOS/python",):
+        (tmp_path / "QGIS 3" / name).parent.mkdir(parents=True)
+        (tmp_path / "QGIS 3" / name).touch()
     script = WITHOUT_GEOCLUST.format(setup=f"import numpy; {setup}")
     done = subprocess.run(
         [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True

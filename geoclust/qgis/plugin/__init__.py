@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 import sys
 from html import escape
 from pathlib import Path
@@ -114,32 +115,51 @@ class Instructions(QgsProcessingAlgorithm):
 
 def _advice(error: Exception) -> tuple[str, ...]:
     """Say what is wrong, then the commands for this system."""
-    python = tuple(sys.version_info[:2])
-    if python < (3, 11):
+    version = tuple(sys.version_info[:2])
+    if version < (3, 11):
         return (
-            f"geoclust needs Python 3.11 or later, and this QGIS has {python[0]}.{python[1]}.",
+            f"geoclust needs Python 3.11 or later, and this QGIS has {version[0]}.{version[1]}.",
             "Install a newer QGIS.",
         )
     problem = f"QGIS's Python cannot import geoclust ({type(error).__name__}: {error})."
-    pip = f'-m pip install PATH "{_numpy_requirement()}"'
+    python, pip = _interpreter(), f'-m pip install . "{_numpy_requirement()}"'
+    where, restart = "In a terminal", "Then restart QGIS."
     if sys.platform == "win32":
-        steps = ["Open the OSGeo4W Shell that came with QGIS and run:", f"python {pip}"]
-        restart = "Then restart QGIS."
-    elif sys.platform == "darwin":
-        steps = ["In a terminal, with the Python inside QGIS.app/Contents/MacOS:", f"python3 {pip}"]
-        restart = "Then restart QGIS."
-    else:
-        steps = [
-            "In a terminal, run:",
-            "python3 -m venv --system-site-packages ~/geoclust-env",
+        where, commands = "In the OSGeo4W Shell that came with QGIS", [f'"{python}" {pip}']
+    elif sys.platform == "darwin":  # a change inside the application would break its signature
+        commands = [f"{shlex.quote(python)} {pip} --user"]
+        restart += " QGIS on macOS is unsupported: nobody has run geoclust there yet."
+    elif sys.prefix != sys.base_prefix or Path(sys.prefix, "conda-meta").is_dir():
+        commands = [f"{shlex.quote(python)} {pip}"]
+    else:  # the system's own Python must stay as it is
+        commands = [
+            f"{shlex.quote(python)} -m venv --system-site-packages ~/geoclust-env",
             "source ~/geoclust-env/bin/activate",
             f"python {pip}",
         ]
         restart = "Then start QGIS from that terminal, with the command qgis."
-    path = (
-        "PATH is geoclust's source folder or its wheel file. The rest keeps QGIS's NumPy working."
+    return (
+        problem,
+        f"{where}, go to geoclust's source folder and run:",
+        *commands,
+        "To install a wheel file, put its path in place of the dot. The part about NumPy keeps "
+        "QGIS's other packages working.",
+        restart,
     )
-    return (problem, *steps, path, restart)
+
+
+def _interpreter() -> str:
+    """Find QGIS's Python. On Windows and macOS, ``sys.executable`` is QGIS itself."""
+    program, prefix = Path(sys.executable or ""), Path(sys.prefix)
+    places = [
+        program,
+        prefix / "python.exe",
+        prefix / "bin" / "python3",
+        program.parent / "python",
+        program.parent / "bin" / "python3",
+    ]
+    found = (str(path) for path in places if path.name.startswith("python") and path.is_file())
+    return next(found, "python" if sys.platform == "win32" else "python3")
 
 
 def _numpy_requirement() -> str:
