@@ -13,6 +13,7 @@ import dask
 import numpy as np
 import pandas as pd
 import shapely
+from dask.dataframe.utils import make_meta
 from pyproj import CRS
 
 from geoclust.errors import Notes
@@ -32,8 +33,8 @@ class Partitioned:
 
     def __init__(self, frame: Any, wanted: Sequence[Any] | None, executor: Any) -> None:
         self._scheduler = executor if is_dask_client(executor) else None
-        self._crs = geometry_of(frame._meta)[1]
-        names = attribute_names(frame._meta)
+        empty = make_meta(frame)
+        self._crs, names = geometry_of(empty)[1], attribute_names(empty)
         if wanted is not None:
             asked = {caseless(name) for name in wanted if pd.api.types.is_scalar(name)}
             if asked <= set(map(caseless, names)):  # else the error needs them all, to suggest one
