@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import sys
-
 import click
 
 from geoclust.catalogue.model import SHELL, Analysis
@@ -72,8 +69,6 @@ class Command(click.Command):
         except KeyboardInterrupt:
             status = console.INTERRUPTED
         except BrokenPipeError:
-            # Python flushes stdout once more as it exits, and would complain then.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             status = console.PIPE_CLOSED
         ctx.exit(status)
 

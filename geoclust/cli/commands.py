@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import click
 
 from geoclust._version import __version__
@@ -9,14 +11,18 @@ from geoclust.catalogue import ANALYSES
 from geoclust.cli.command import Command
 
 
-class _InOrder(click.Group):
+class _Commands(click.Group):
+    def main(self, *arguments: Any, **settings: Any) -> Any:  # type: ignore[override]
+        # On Windows click would expand * and $ even between quotes, as in --equals "$$".
+        return super().main(*arguments, **({"windows_expand_args": False} | settings))
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
 
 @click.group(
     "geoclust",
-    cls=_InOrder,
+    cls=_Commands,
     commands=[Command(entry) for entry in ANALYSES.values()],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+import errno
+import os
 import re
 import sys
 import unicodedata
@@ -38,14 +40,22 @@ def show(text: str, *, data: bool = False) -> None:
     stream = sys.stdout
     if stream is None:
         return
-    if data and hasattr(stream, "buffer") and not stream.isatty():
+    try:
+        if data and hasattr(stream, "buffer") and not stream.isatty():
+            stream.flush()
+            rest = memoryview(text.encode("utf-8", "backslashreplace"))
+            while rest:  # an unbuffered stream may take only a part
+                rest = rest[stream.buffer.write(rest) :]
+        else:
+            stream.write(_shown(text, stream))
         stream.flush()
-        rest = memoryview(text.encode("utf-8", "backslashreplace"))
-        while rest:  # an unbuffered stream may take only a part
-            rest = rest[stream.buffer.write(rest) :]
-    else:
-        stream.write(_shown(text, stream))
-    stream.flush()
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives the second
+            raise
+        # Python flushes stdout once more as it exits, and would complain then.
+        with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+        raise BrokenPipeError from error
 
 
 def tell(line: str) -> None:

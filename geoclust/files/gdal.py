@@ -42,7 +42,7 @@ def reported(name: str, failure: str, advice: str) -> Iterator[None]:
 
 
 def temporary_folder() -> tempfile.TemporaryDirectory[str]:
-    """Give a folder to work in. If a virus scanner keeps it from being deleted, that is no error."""
+    """Give a folder to work in. If a virus scanner stops its deletion, that is no error."""
     return tempfile.TemporaryDirectory(prefix="geoclust-", ignore_cleanup_errors=True)
 
 

@@ -5,6 +5,7 @@ With ``NUMBA_DISABLE_JIT=1`` they run as plain Python, and must give the same nu
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import sys
 from collections.abc import Callable
@@ -64,7 +65,8 @@ class _Announcer(event.Listener):
         ours = compilation.data["dispatcher"].py_func.__module__ or ""
         if not self.announced and ours.startswith("geoclust.") and sys.stderr is not None:
             self.announced = True
-            print("geoclust: compiling for this machine; only a first run waits.", file=sys.stderr)
+            with contextlib.suppress(OSError):  # a closed pipe
+                sys.stderr.write("geoclust: compiling for this machine; only a first run waits.\n")
 
     def on_end(self, compilation: Any) -> None:
         pass

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import shutil
-import tempfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from geoclust.errors import InputError
-from geoclust.files.gdal import reported
+from geoclust.files.gdal import reported, temporary_folder
 from geoclust.files.names import choose
 
 # Layers come before tables, so that a list of fields shipped with a Shapefile is passed over.
@@ -22,7 +21,7 @@ _OTHERS = {".json", ".tab", ".dbf", ".txt"}
 @contextmanager
 def unpacked(path: Path) -> Iterator[Path]:
     """Unpack a zip file into a temporary folder."""
-    with tempfile.TemporaryDirectory(prefix="geoclust-") as folder:
+    with temporary_folder() as folder:
         advice = "Unpack it yourself, or copy it again."
         with reported(path.name, "could not be unpacked", advice), zipfile.ZipFile(path) as archive:
             size = sum(member.file_size for member in archive.infolist())
