@@ -20,6 +20,7 @@ if TYPE_CHECKING:  # for editors and type checkers
     from geoclust.methods.neighbor_test import *
     from geoclust.methods.ripley_k import *
     from geoclust.methods.runs import *
+    from geoclust.methods.scan import *
     from geoclust.study.compare import *
     from geoclust.study.power import *
 

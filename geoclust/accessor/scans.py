@@ -1,7 +1,80 @@
 """Where the clusters are."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Literal
+
 from geoclust.accessor.base import FrameMethods
+from geoclust.catalogue.docstrings import documented
+from geoclust.errors import Notes
+from geoclust.options import Kind, Progress, Seed
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+    from geoclust.methods.scan import ScanResult
 
 
 class ScanMethods(FrameMethods):
     """The scan statistic."""
+
+    @documented
+    def scan(
+        self,
+        column: Any = None,
+        *,
+        kind: Kind = None,
+        population: Any = None,
+        expected: Any = None,
+        shape: Literal["circle", "flexible"] = "circle",
+        max_share: float = 0.5,
+        max_radius: float | None = None,
+        direction: Literal["high", "low", "both"] = "high",
+        overdispersion: bool | Literal["check"] = "check",
+        max_units: int | None = None,
+        weights: Any = "queen",
+        name: Any = None,
+        universe: GeoDataFrame | None = None,
+        risk: Any = None,
+        strata: Any = None,
+        permutations: int = 999,
+        alpha: float = 0.05,
+        seed: Seed = None,
+        n_jobs: int | None = None,
+        executor: Any = None,
+        progress: Progress = True,
+    ) -> ScanResult:
+        """Find where a column clusters: yes/no, categories, numbers or counts.
+
+        Kulldorff's scan tries every circle of nearby units, and reports those that differ most
+        from the rest of the map. The p-values allow for the whole search.
+
+        Examples
+        --------
+        >>> import geoclust
+        >>> counties = geoclust.datasets.load("nc_sids")
+        >>> found = counties.clust.scan("deaths", population="births", seed=1)
+        >>> found.pvalue
+        0.001
+        """
+        from geoclust.inference.settings import Settings
+        from geoclust.methods.scan.analysis import Scan
+        from geoclust.methods.scan.design import Design
+        from geoclust.prepare.places import gathered, prepare_links, prepare_places
+        from geoclust.prepare.variable import prepare_variable
+
+        design = Design.of(shape, max_share, max_radius, direction, overdispersion, max_units)
+        settings = Settings.of("clustered", permutations, alpha, seed, n_jobs, executor, progress)
+        notes, runner = Notes(), settings.runner
+        given = {"population": population, "expected": expected, "risk": risk, "strata": strata}
+        given = {key: gathered(value, runner) for key, value in given.items()}
+        frame, column, name, universe = (
+            gathered(value, runner) for value in (self._frame, column, name, universe)
+        )
+        mapped = prepare_variable(
+            frame, column, notes, runner, kind=kind, universe=universe, **given
+        )
+        design.check_kind(mapped.variable.kind)
+        links = prepare_links(mapped, weights, notes, runner) if shape == "flexible" else None
+        places = prepare_places(mapped, name)
+        return Scan.of(mapped.variable, design, runner, links).run(settings, notes, places)

@@ -95,6 +95,10 @@ class Runner:
         """Apply ``task`` to each item on this machine's threads; results keep their order."""
         return self._run(task, items, label, None)
 
+    def spread(self, task: Callable[[_Item], Any], items: Sequence[_Item], label: str) -> list[Any]:
+        """Do as `map` does, on the executor if there is one. The task must pickle."""
+        return self._run(task, items, label, self.executor)
+
     def _run(
         self, task: Callable[[Any], Any], items: Sequence[Any], label: str, executor: Any
     ) -> list[Any]:

@@ -43,7 +43,9 @@ def plot_map(
             text = f"{style.literal(name)} ({len(chosen):,})"
             handles.append(Patch(facecolor=colour, edgecolor="#BBBBBB", label=text))
     if outline is not None:
-        ax.add_patch(PathPatch(_path(outline), fill=False, edgecolor=style.INK, linewidth=0.5))
+        ax.add_patch(
+            PathPatch(polygon_path(outline), fill=False, edgecolor=style.INK, linewidth=0.5)
+        )
     ax.autoscale_view()
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
@@ -60,7 +62,7 @@ def _draw(ax: Axes, units: np.ndarray, colour: str, total: int) -> None:
         if filled.any():
             edge = "#BBBBBB" if colour == style.VERDICTS["not tested"] else "white"
             width = min(0.4, 10 / total**0.5)
-            path = _path(units[filled])
+            path = polygon_path(units[filled])
             # add_patch would walk every segment in Python to find the limits.
             ax.add_artist(PathPatch(path, facecolor=colour, edgecolor=edge, linewidth=width))
             ax.update_datalim(np.asarray(path.vertices))
@@ -78,7 +80,8 @@ def _draw(ax: Axes, units: np.ndarray, colour: str, total: int) -> None:
         )
 
 
-def _path(polygons: Any) -> Path:
+def polygon_path(polygons: Any) -> Path:
+    """Return polygons as one path, with their holes."""
     rings = shapely.get_rings(shapely.orient_polygons(shapely.get_parts(polygons)))
     vertices, ring = shapely.get_coordinates(rings, return_index=True)
     starts = np.diff(ring, prepend=-1) != 0

@@ -14,6 +14,7 @@ import numpy as np
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError
 from geoclust.inputs.doubts import chances
+from geoclust.inputs.strata import Strata
 from geoclust.inputs.variable import Variable
 from geoclust.kernels.lanes import LANES
 from geoclust.kernels.ranked import shuffle_within
@@ -21,29 +22,6 @@ from geoclust.methods.neighbor_test.ranking import Ranking
 from geoclust.nulls.subsets import SubsetNull
 
 _SPARSE = 0.2  # with a larger share of zero counts, standardised rates cannot be shuffled
-
-
-@dataclass(frozen=True)
-class Strata:
-    """Stratum ``s`` is ``members[starts[s]:starts[s + 1]]``."""
-
-    codes: np.ndarray
-    members: np.ndarray
-    starts: np.ndarray
-
-    @classmethod
-    def of(cls, variable: Variable) -> Strata:
-        codes = np.zeros(len(variable.values), np.int64)
-        if variable.strata is not None:
-            codes = np.unique(variable.strata, return_inverse=True)[1]
-        starts = np.r_[0, np.bincount(codes).cumsum()]
-        return cls(codes, np.argsort(codes, kind="stable"), starts)
-
-    def means(self, values: np.ndarray) -> np.ndarray:
-        """Return the mean of each unit's stratum."""
-        if len(self.starts) == 2:
-            return np.full(len(values), values.mean())
-        return (np.bincount(self.codes, values) / np.diff(self.starts))[self.codes]
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,280 @@
+"""Runs the scan."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from geoclust import options
+from geoclust.catalogue.docstrings import documented
+from geoclust.catalogue.spelling import named, option
+from geoclust.errors import Notes, listing
+from geoclust.execution.runner import Runner
+from geoclust.inference.pvalues import simulated_tails
+from geoclust.inference.settings import Settings
+from geoclust.inputs import values as checks
+from geoclust.inputs.pattern import coordinates
+from geoclust.inputs.variable import Variable
+from geoclust.methods.scan import dispersion
+from geoclust.methods.scan.circles import Circles
+from geoclust.methods.scan.clusters import cluster_table, direction_of
+from geoclust.methods.scan.design import Design
+from geoclust.methods.scan.draws import NullMaps, SubsetMaps
+from geoclust.methods.scan.flexible import Flexible
+from geoclust.methods.scan.links import given_links
+from geoclust.methods.scan.models import Counts, Model, model_of
+from geoclust.methods.scan.places import Places
+from geoclust.methods.scan.result import ScanResult
+from geoclust.methods.scan.windows import Nearest, Window
+
+_NEARLY_FULL = 0.9  # of a limit on the windows
+
+
+@documented
+def scan(
+    coords: Any,
+    values: Any,
+    *,
+    kind: options.Kind = None,
+    population: Any = None,
+    expected: Any = None,
+    shape: Literal["circle", "flexible"] = "circle",
+    max_share: float = 0.5,
+    max_radius: float | None = None,
+    direction: Literal["high", "low", "both"] = "high",
+    overdispersion: bool | Literal["check"] = "check",
+    max_units: int | None = None,
+    weights: Any = "queen",
+    name: Any = None,
+    risk: Any = None,
+    strata: Any = None,
+    permutations: int = 999,
+    alpha: float = 0.05,
+    seed: options.Seed = None,
+    n_jobs: int | None = None,
+    executor: Any = None,
+    progress: options.Progress = True,
+) -> ScanResult:
+    """Find where values of any kind cluster among locations.
+
+    Parameters
+    ----------
+    values : array_like of shape (n,)
+        Yes/no, categories, numbers, or counts of cases with ``population`` or ``expected``.
+    weights : int, libpysal W or Graph, or matrix
+        For flexible clusters: a number of nearest neighbours, or which units are neighbours.
+    name : array_like of shape (n,), optional
+        The units' names, for the text.
+
+    Examples
+    --------
+    >>> import numpy as np, geoclust
+    >>> xy = np.random.default_rng(0).random((400, 2))
+    >>> found = geoclust.scan(xy, np.hypot(*xy.T) < 0.3, seed=1)
+    >>> found.verdict, len(found.clusters)
+    ('clustered', 1)
+    """
+    design = Design.of(shape, max_share, max_radius, direction, overdispersion, max_units)
+    settings = Settings.of("clustered", permutations, alpha, seed, n_jobs, executor, progress)
+    notes, framed = Notes(), isinstance(coords, pd.DataFrame)
+    columns = {"population": population, "expected": expected, "risk": risk, "strata": strata}
+    variable = Variable.from_arrays(coords, values, kind, notes, **columns)
+    design.check_kind(variable.kind)
+    names = None if name is None else checks.aligned(name, variable.index, "name", by_index=framed)
+    places, links = Places.of_points(coordinates(coords), variable.index, names), None
+    if design.shape == "flexible":
+        links = given_links(weights, variable, pd.DataFrame(index=variable.index), notes, framed)
+    return Scan.of(variable, design, settings.runner, links).run(settings, notes, places)
+
+
+@dataclass(frozen=True)
+class Found:
+    """One model's significant windows, or else its best, and the draws that they were held to."""
+
+    model: Model
+    windows: list[Window]
+    pvalues: np.ndarray
+    draws: np.ndarray
+    runner_up: float = 1.0  # the p-value of the first window that is not listed
+
+
+@dataclass(frozen=True)
+class Scan:
+    """A variable made ready to scan. Studies also use it to test many subsets of the map."""
+
+    variable: Variable
+    design: Design
+    model: Model
+    windows: Circles | Flexible
+
+    @classmethod
+    def of(
+        cls,
+        variable: Variable,
+        design: Design,
+        runner: Runner,
+        links: sparse.csr_array | None = None,
+    ) -> Scan:
+        """Set up the windows. Flexible ones need the ``links`` among the variable's units."""
+        design.check_kind(variable.kind)
+        model, limits = model_of(variable, design.direction), (design.max_units, design.max_radius)
+        if design.shape == "circle":
+            nearest = Nearest.of(variable, design.max_share, *limits)
+            return cls(variable, design, model, Circles(nearest))
+        nearest = Nearest.of(variable, 1.0, *limits)
+        return cls(variable, design, model, Flexible.of(nearest, links, design.max_share, runner))
+
+    def seconds(self, draws: int) -> float:
+        """Return the rough time that one core takes to scan that many maps."""
+        return self.windows.seconds(self.model, draws)
+
+    def search(
+        self, model: Model, count: int, runner: Runner
+    ) -> tuple[Iterator[Window], np.ndarray]:
+        """Return all of a model's clusters from the best on, and the maxima of ``count`` draws."""
+        label = "Scan" if model is self.model else "Weighted scan"
+        return self.windows.search(model, NullMaps.of(model, count, runner), runner, label)
+
+    def draws(self, count: int, runner: Runner) -> np.ndarray:
+        """Return the best ratio of ``count`` maps of the null."""
+        return self.search(self.model, count, runner)[1]
+
+    def of_subsets(self, subsets: np.ndarray, runner: Runner) -> np.ndarray:
+        """Return the best ratio for rows of unit numbers, each of the yes/no variable's size."""
+        maps = SubsetMaps(subsets, len(self.variable.values))
+        return self.windows.search(self.model, maps, runner, "Scan")[1]
+
+    def run(self, settings: Settings, notes: Notes, places: Places | None = None) -> ScanResult:
+        """Find and test the clusters. Without ``places`` the units are drawn as points."""
+        places, plain = places or Places.of_variable(self.variable), self.model
+        wanted = self.design.overdispersion if isinstance(plain, Counts) else False
+        self._announce(settings, twice=wanted == "check")
+        first = replace(settings, permutations=0) if wanted is True else settings
+        found = self._find(plain, first)
+        if not wanted:
+            return self._result(found, settings, notes, places)
+        assert isinstance(plain, Counts)
+        best = found.windows[0].members if found.windows else np.empty(0, int)
+        weighted = dispersion.weighted(plain, best)
+        variance = weighted.variance if weighted else 0.0
+        if wanted is True:
+            found = self._find(weighted or plain, settings)
+            return self._result(found, settings, notes, places, variance)
+        if weighted is None:
+            return self._result(found, settings, notes, places, variance)
+        alone = replace(self, design=replace(self.design, overdispersion=True))
+        second = self._find(weighted, settings)
+        robust = alone._result(second, settings, Notes(notes), places, variance)
+        result = self._result(found, settings, notes, places, variance, robust)
+        if result.verdict == "clustered":
+            settings.check_margin(robust.pvalue, notes, doubled=False)
+            verdict = "clustered" if robust.verdict == "clustered" else "uneven"
+            result = replace(result, verdict=verdict, notes=tuple(notes))
+        return result
+
+    def _announce(self, settings: Settings, *, twice: bool) -> None:
+        limit = "max_units" if self.design.max_units else "max_share"
+        remedy = f"Fewer {option('permutations')} or a smaller {option(limit)}"
+        settings.announce(self.seconds(settings.permutations) * (1 + twice), remedy)
+
+    def _find(self, model: Model, settings: Settings) -> Found:
+        clusters, draws = self.search(model, settings.permutations, settings.runner)
+        windows: list[Window] = []
+        pvalues: list[float] = []
+        for window in clusters:
+            pvalue = float(pvalues_of(window.llr, draws)) if len(draws) else np.nan
+            if windows and pvalue > settings.alpha:
+                return Found(model, windows, np.array(pvalues), draws, pvalue)
+            windows.append(window)
+            pvalues.append(pvalue)
+            if not pvalue <= settings.alpha:
+                break
+        return Found(model, windows, np.array(pvalues), draws)
+
+    def _check_limits(self, windows: list[Window], radii: np.ndarray, notes: Notes) -> None:
+        """Say which significant clusters the limits on a window may have cut short."""
+        design, sizes = self.design, self.windows.nearest.sizes
+        shares = np.array([sizes[window.members].sum() for window in windows]) / sizes.sum()
+        counts = np.array([len(window.members) for window in windows])
+        for name, found in (("max_share", shares), ("max_units", counts), ("max_radius", radii)):
+            limit = getattr(design, name)
+            full = np.flatnonzero(found >= _NEARLY_FULL * (limit or np.inf)) + 1
+            if not len(full) or (name == "max_units" and limit < 3):
+                continue
+            which = f"Cluster {full[0]} is" if len(full) == 1 else f"Clusters {listing(full)} are"
+            meaning = "The true cluster may be larger; a higher limit would show it."
+            if name == "max_share" and limit >= 0.25:
+                meaning = (
+                    "That suggests a broad trend across the map rather than a local cluster. A "
+                    f"smaller {named(name)} shows where it is strongest."
+                )
+            notes.add(f"{which} nearly as large as {option(name, limit)} allows. {meaning}")
+
+    def _result(
+        self,
+        found: Found,
+        settings: Settings,
+        notes: Notes,
+        places: Places,
+        variance: float | None = None,
+        robust: ScanResult | None = None,
+    ) -> ScanResult:
+        variable, design, windows = self.variable, self.design, found.windows
+        rows = [variable.rows[window.members] for window in windows]
+        planar, outlines = places.outlines(rows, convex=design.shape == "circle")
+        clusters = cluster_table(
+            variable,
+            self.model,
+            windows,
+            [direction_of(found.model, window) for window in windows],
+            (found.pvalues, found.draws),
+            gpd.GeoSeries(outlines, crs=places.geometry.crs),
+        )
+        significant = int((found.pvalues <= settings.alpha).sum())
+        labels = pd.array([pd.NA] * len(variable.index), "Int64")
+        labels[variable.rows] = 0
+        for number, own in enumerate(rows[:significant], 1):
+            labels[own] = number
+        pvalue = float(found.pvalues[0]) if windows else 1.0
+        settings.check_reach(notes, doubled=False)
+        if significant:
+            settings.check_margin([*found.pvalues[1:], found.runner_up], notes, doubled=False)
+        self._check_limits(
+            windows[:significant], clusters["radius"].to_numpy()[:significant], notes
+        )
+        tested = pvalue if settings.permutations else None
+        return ScanResult(
+            **settings.fields(tested, "clustered", found.draws, notes),
+            **vars(design),
+            null=found.model.null,
+            kind=variable.kind,
+            statistic=windows[0].llr if windows else 0.0,
+            clusters=clusters,
+            labels=pd.Series(labels, variable.index, name="cluster"),
+            extra_variance=variance,
+            robust=robust,
+            n_units=len(variable.values),
+            n_observed=int(variable.values.sum())
+            if variable.kind in ("counts", "yes_no")
+            else None,
+            column=variable.column,
+            unit=variable.unit,
+            population=variable.base_name if variable.base_role == "population" else None,
+            expected=variable.base_name if variable.base_role == "expected" else None,
+            risk=variable.risk_name,
+            strata=variable.strata_name,
+            _places=places,
+            _planar=tuple(planar),
+            _centres=tuple(places.name(variable.rows[window.centre]) for window in windows),
+        )
+
+
+def pvalues_of(llr: Any, draws: np.ndarray) -> Any:
+    """Rank one or many log likelihood ratios among the draws' maxima."""
+    return simulated_tails(llr, draws, high_is_clustered=True).clustered

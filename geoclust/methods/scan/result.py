@@ -1,0 +1,153 @@
+"""The result of the scan."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geoclust.catalogue.docstrings import documented
+from geoclust.methods.scan import words
+from geoclust.methods.scan.clusters import FIGURES
+from geoclust.methods.scan.places import Places
+from geoclust.results.base import SignificanceResult, result
+from geoclust.results.summary import Summary
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@result
+class ScanResult(SignificanceResult):
+    """The result of the scan. ``pvalue`` is the best cluster's.
+
+    Attributes
+    ----------
+    verdict : str
+        ``"clustered"``, ``"not significant"`` or ``"not tested"``; or for counts ``"uneven"``,
+        when Kulldorff's scan is significant and the weighted one is not.
+    kind : str
+        How the column was read: ``"counts"``, ``"yes_no"``, ``"categories"`` or ``"numbers"``.
+    statistic : float
+        The log likelihood ratio of the best cluster; 0 if no window qualifies.
+    clusters : GeoDataFrame
+        Each significant cluster, best first, and always the best one: ``cluster``, ``direction``,
+        ``center``, ``members``, ``n_units``, ``observed``, ``expected``, ``relative_risk``,
+        ``llr``, ``pvalue``, ``pvalue_gumbel``, ``radius`` and the outline. Categories add the
+        ``category`` that the counts are of. Numbers have ``mean_inside``, ``mean_outside`` and
+        ``mean_expected`` in place of the counts.
+    labels : Series
+        Each unit's significant cluster: 0 for none, and missing if the unit was left out.
+    extra_variance : float or None
+        The variance of the units' relative risks outside the best cluster, where it was fitted.
+    robust : ScanResult or None
+        The weighted scan, if it was run as a check. With no extra variance it is not needed.
+    null : str
+        ``"multinomial"`` for counts, ``"fitted"`` for weighted counts, ``"areal"`` for yes/no, or
+        ``"permutation"``.
+    null_distribution : ndarray
+        The largest log likelihood ratio of each draw.
+    shape, max_share, max_radius, max_units, direction, overdispersion
+        As used.
+    n_units, n_observed : int
+        The number of units scanned, and that of the cases or the marked units.
+    column, population, expected, risk, strata : str or None
+        The columns that were used.
+    unit : str
+        The unit of every distance.
+    """
+
+    kind: str
+    statistic: float
+    clusters: gpd.GeoDataFrame
+    labels: pd.Series
+    extra_variance: float | None
+    robust: ScanResult | None
+    shape: str
+    max_share: float
+    max_radius: float | None
+    max_units: int | None
+    direction: str
+    overdispersion: bool | str
+    n_units: int
+    n_observed: int | None
+    column: str | None
+    unit: str
+    population: str | None
+    expected: str | None
+    risk: str | None
+    strata: str | None
+    _places: Places
+    _planar: tuple[Any, ...]  # each cluster's outline on the plane of the map
+    _centres: tuple[str, ...]  # what to call each cluster's centre
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for every row of the layer, in its order and with its index.
+
+        Returns
+        -------
+        GeoDataFrame
+            The ``labels`` as ``cluster``, that cluster's figures, and the layer's own geometry.
+        """
+        names = ["direction", "n_units", *FIGURES[self.kind], "llr", "pvalue", "pvalue_gumbel"]
+        figures = pd.DataFrame(self.clusters[names])
+        whole = {name: "Int64" for name in ("n_units", "observed") if name in names}
+        rows = self.labels.fillna(0).to_numpy(int) - 1
+        table = figures.astype(whole).reindex(rows).set_axis(self.labels.index)
+        table.insert(0, "cluster", self.labels.array.copy())
+        geometry = self._places.geometry
+        name = "geometry" if geometry.name in table else geometry.name
+        table[name] = geometry.array.copy()
+        return gpd.GeoDataFrame(table, geometry=name)
+
+    @documented
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Map the layer, with the clusters outlined and numbered."""
+        from geoclust.methods.scan.plot import plot_clusters
+
+        return plot_clusters(ax, self)
+
+    @property
+    def _n_significant(self) -> int:
+        return int((self.clusters["pvalue"] <= self.alpha).sum())
+
+    @property
+    def _confirmed(self) -> list[bool]:
+        """Whether each cluster is significant, and the weighted scan, if any, finds it too."""
+        robust, own = self.robust, self.labels.fillna(0).to_numpy(int)
+        if robust is None:
+            return (self.clusters["pvalue"] <= self.alpha).tolist()
+        theirs = np.array(["", *robust.clusters["direction"]])[
+            robust.labels.fillna(0).to_numpy(int)
+        ]
+        sides = enumerate(self.clusters["direction"], 1)
+        return [bool((theirs[own == number] == side).any()) for number, side in sides]
+
+    @property
+    def _sentences(self) -> list[str]:
+        """Each cluster in plain words."""
+        return words.sentences(self)
+
+    @property
+    def _outlines(self) -> gpd.GeoDataFrame:
+        """The clusters as a file can hold them."""
+        table = self.clusters.copy()
+        members = [", ".join(map(str, own)) for own in table["members"]]
+        table["members"] = pd.Series(members, dtype=str)
+        for name in {"center", "category"} & set(table.select_dtypes(exclude="number")):
+            table[name] = table[name].map(str).astype(str)
+        if "relative_risk" in table:
+            table["relative_risk"] = table["relative_risk"].replace(np.inf, np.nan)
+        table.insert(len(table.columns) - 1, "summary", pd.Series(self._sentences, dtype=str))
+        return table
+
+    def _flat_table(self) -> pd.DataFrame:
+        return pd.DataFrame(self._outlines.drop(columns="geometry")).assign(verdict=self.verdict)
+
+    def _verdict_sentence(self) -> str:
+        return words.headline(self)
+
+    def _summary(self) -> Summary:
+        return words.summary(self)
