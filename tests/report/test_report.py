@@ -106,6 +106,7 @@ def test_a_column_in_place_of_the_path_is_refused(towns, tmp_path, monkeypatch):
         towns.clust.report("wet")
 
 
+@pytest.mark.filterwarnings("ignore:Nothing can be found")
 def test_a_result_with_nothing_to_draw_still_gets_its_page(parsed):
     chain = np.eye(20, k=1) + np.eye(20, k=-1)
     table = pd.DataFrame({"kind": ["a"] * 10 + ["b"] * 10})

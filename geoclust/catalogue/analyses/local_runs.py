@@ -19,7 +19,12 @@ ENTRY = Analysis(
     ),
     examples=("parcels.gpkg --column land_use -o results.gpkg --plot clusters.png",),
     keywords="categories,categorical,hot spot,hotspot,lisa",
-    options=OPTIONS,
+    options=tuple(
+        one.but(help="The number of random draws. With 0, the p-values are exact.")
+        if one is shared.PERMUTATIONS
+        else one
+        for one in OPTIONS
+    ),
     plot="the map of verdicts",
     outputs=(
         Output("N_CLUSTERED", "Number of clustered units", "_n_clustered"),

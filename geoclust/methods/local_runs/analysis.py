@@ -2,30 +2,38 @@
 
 from __future__ import annotations
 
-import math
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from geoclust import options
-from geoclust.catalogue import shared
 from geoclust.catalogue.spelling import option
-from geoclust.errors import Notes, counted
+from geoclust.errors import Notes
 from geoclust.inference.pvalues import Tails, normal_tails, simulated_tails
 from geoclust.inference.settings import Settings
 from geoclust.inputs.sequences import Sequences
+from geoclust.methods.local_runs import doubts
+from geoclust.methods.local_runs.exact import exact_cost, exact_laws
 from geoclust.methods.local_runs.result import LocalRunsResult
 from geoclust.methods.runs.moments import Chances
 from geoclust.nulls.labels import ConditionalRuns
+
+# The rough seconds that the exact law may take: as the answer, and as a check on the draws.
+_LONGEST_ANSWER, _LONGEST_CHECK = 30.0, 2.0
+_DRAWS_INSTEAD = 99_999
+
+
+class _Exact(NamedTuple):
+    tails: Tails
+    smallest: np.ndarray  # the smallest p-value that each unit could have
 
 
 def local_runs_of(
     sequences: Sequences, index: pd.Index, geometry: Any, settings: Settings, notes: Notes
 ) -> LocalRunsResult:
     """Run the local test on checked input; ``index`` and ``geometry`` are the whole layer's."""
-    from scipy.stats import false_discovery_control
-
     found, labels, runs = sequences.neighbours, sequences.labels, sequences.runs()
     tested = np.flatnonzero(runs)
     chances = Chances.of(sequences.counts)
@@ -35,15 +43,37 @@ def local_runs_of(
     zscore = (runs - expected)[tested] / spread
     scores, which = np.unique(zscore, return_inverse=True)
     tails = normal = Tails(*(tail[which] for tail in normal_tails(scores)))
-    draws = pd.DataFrame()
-    if settings.permutations:
-        tails, draws = _conditional_tails(sequences, runs, tested, settings)
+    as_spqdep = sequences.compat and not settings.permutations
+    exact, draws = None, pd.DataFrame()
+    if as_spqdep:
+        notes.add(
+            "The p-values are spqdep's normal ones, which find clusters on random maps when a "
+            f"category is rare. Leave out {option('compat')} for exact ones."
+        )
+    else:
+        exact = _exact_tails(sequences, runs, tested, settings)
+        if exact is None and not settings.permutations:
+            settings = replace(settings, permutations=_DRAWS_INSTEAD)
+            notes.add(
+                "Exact p-values would take too long with so many neighbours or categories, so "
+                f"they were simulated with {_DRAWS_INSTEAD:,} draws."
+            )
+        if exact is None or settings.permutations:
+            tails, draws = _simulated_tails(sequences, runs, tested, settings)
+        else:
+            tails = exact.tails
 
-    pvalue = tails.pvalue(settings.alternative)
-    corrected = np.atleast_1d(false_discovery_control(pvalue))
-    significant = corrected <= settings.alpha
-    if settings.permutations and not significant.any():
-        _check_reach(pvalue, settings, notes)
+    pvalue, alpha = tails.pvalue(settings.alternative), settings.alpha
+    corrected = doubts.corrected(pvalue)
+    significant = corrected <= alpha
+    blind = False
+    if exact and not significant.any():
+        blind = doubts.check_neighbours(exact.smallest, found.degrees[tested].mean(), alpha, notes)
+    if settings.permutations and not blind:
+        if not significant.any():
+            exactly = None if exact is None else exact.tails.pvalue(settings.alternative)
+            doubts.check_draws(pvalue, exactly, settings, notes)
+        doubts.check_margin(pvalue, settings, notes, exact=exact is not None)
     verdict = np.full(len(index), "not tested", object)
     verdict[found.rows[tested]] = "not significant"
     verdict[found.rows[tested[significant]]] = tails.side(settings.alternative)[significant]
@@ -68,6 +98,7 @@ def local_runs_of(
         pvalue_fdr=per_row("pvalue_fdr", corrected, rows),
         pvalue_asymptotic=per_row("pvalue_asymptotic", normal.pvalue(settings.alternative), rows),
         verdict=pd.Series(verdict, index=index, name="verdict"),
+        smallest_pvalue=None if exact is None else float(exact.smallest.min()),
         null="permutation",
         null_distribution=draws,
         column=labels.column,
@@ -79,10 +110,32 @@ def local_runs_of(
         notes=tuple(notes),
         _sequences=sequences,
         _geometry=geometry,
+        _blind=blind,
     )
 
 
-def _conditional_tails(
+def _exact_tails(
+    sequences: Sequences, runs: np.ndarray, tested: np.ndarray, settings: Settings
+) -> _Exact | None:
+    """Look each unit up in the law of its category, unless that would take too long."""
+    counts, codes = sequences.counts, sequences.labels.codes[tested]
+    degrees, changes = sequences.neighbours.degrees[tested], runs[tested] - 1
+    most = int(degrees.max())
+    limit = _LONGEST_CHECK if settings.permutations else _LONGEST_ANSWER
+    if exact_cost(len(counts), most) > limit:
+        return None
+    (laws,) = settings.runner.map(
+        lambda _: np.array(list(exact_laws(counts, most))), [0], "Exact p-values"
+    )
+    low, high = laws.cumsum(axis=2), laws[..., ::-1].cumsum(axis=2)[..., ::-1]
+    # The sum of all terms is 1 but for rounding.
+    every = Tails(low / low[..., -1:], high / high[..., :1])
+    smallest = np.where(laws > 0, every.pvalue(settings.alternative), 1).min(axis=2)
+    tails = Tails(*(tail[codes, degrees, changes] for tail in every))
+    return _Exact(tails, smallest[codes, degrees])
+
+
+def _simulated_tails(
     sequences: Sequences, runs: np.ndarray, tested: np.ndarray, settings: Settings
 ) -> tuple[Tails, pd.DataFrame]:
     """Test each unit against the draws of its group: its category and number of neighbours."""
@@ -103,18 +156,3 @@ def _conditional_tails(
     names = [sequences.labels.names[code] for code in null.categories]
     columns = pd.MultiIndex.from_arrays([names, null.degrees], names=["category", "neighbors"])
     return Tails(*tails), pd.DataFrame(draws, columns=columns, copy=False)
-
-
-def _check_reach(pvalue: np.ndarray, settings: Settings, notes: Notes) -> None:
-    """Warn if the number of draws, and not the map, may be why no unit is significant."""
-    tails = 2 if settings.alternative == "two-sided" else 1
-    floor, alpha = tails / (settings.permutations + 1), settings.alpha
-    limited = pvalue.min() <= floor * (1 + 1e-9) or 5 * floor >= alpha
-    if limited and floor * len(pvalue) > alpha:
-        enough = 10 ** math.ceil(math.log10(tails * len(pvalue) / alpha)) - 1
-        notes.warn(
-            f"Too few draws: with {counted(settings.permutations, 'permutation')} no p-value is "
-            f"below {min(floor, 1):.2g}, and no unit survived the false discovery correction over "
-            f"{len(pvalue):,} units. Try "
-            f"{option('permutations', min(enough, shared.PERMUTATIONS.most or enough))}."
-        )

@@ -41,11 +41,15 @@ class LocalRunsResult(Result):
     expected, zscore, pvalue_asymptotic : Series
         The mean, z-score and normal p-value when all units are shuffled, as in spqdep.
     pvalue : Series
-        From shuffles in which the unit keeps its category; the normal one with no permutations.
+        From shuffles in which the unit keeps its category. With no permutations it is exact, or
+        under ``compat="spqdep"`` the normal one.
     pvalue_fdr : Series
         ``pvalue`` after Benjamini and Hochberg's false discovery rate correction.
     verdict : Series
         ``"clustered"`` or ``"dispersed"`` where ``pvalue_fdr`` is at most ``alpha``.
+    smallest_pvalue : float or None
+        The smallest exact p-value that any unit could have with these neighbours; ``None`` if the
+        exact law was not worked out.
     null : str
         ``"permutation"``.
     null_distribution : DataFrame
@@ -66,6 +70,7 @@ class LocalRunsResult(Result):
     pvalue_fdr: pd.Series
     pvalue_asymptotic: pd.Series
     verdict: pd.Series
+    smallest_pvalue: float | None = None
     null: str
     null_distribution: pd.DataFrame
     column: str | None
@@ -76,6 +81,7 @@ class LocalRunsResult(Result):
     seed: int
     _sequences: Sequences
     _geometry: Any  # the layer's GeoSeries, or None
+    _blind: bool = False  # nothing was found, and hardly anything could have been
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for every row of the layer, in its order and with its index.
@@ -129,7 +135,9 @@ class LocalRunsResult(Result):
             f"Of {counted(clustered + dispersed + rest, 'unit')} tested for {sequences.subject()}: "
             f"{found.get(self.alternative) or ' and '.join(found.values())}, at {self._rate()}."
         )
-        how = "normal approximation"
+        if self._blind:
+            answer += " That does not mean that the map is random: the neighbours are too few."
+        how = "normal approximation" if self.smallest_pvalue is None else "exact"
         if self.permutations:
             how = f"{self.permutations:,} conditional draws, seed {self.seed}"
         sides = self.alternative if self.alternative not in found else "one-sided"

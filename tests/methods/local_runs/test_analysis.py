@@ -51,11 +51,6 @@ def test_verdicts_follow_the_corrected_pvalue_and_the_alternative(counties):
     assert (stripes.pvalue[stripes.runs == 1] == 1).all()
 
 
-def test_without_permutations_the_pvalue_is_the_normal_one(grid):
-    local = grid.clust.local_runs_test(column="kind", permutations=0)
-    np.testing.assert_allclose(local.pvalue, 2 * stats.norm.sf(abs(local.zscore)))
-
-
 @pytest.mark.parametrize("permutations", [19, 99])
 def test_too_few_draws_for_the_correction_draw_a_warning(counties, permutations):
     with pytest.warns(GeoclustWarning, match="Too few draws.*permutations=99999"):
@@ -96,7 +91,8 @@ def test_the_table_has_every_row_with_the_layers_index_and_geometry(counties, in
 def test_a_table_with_a_matrix_needs_no_geometry():
     chain = np.eye(40, k=1) + np.eye(40, k=-1)
     layer = gpd.GeoDataFrame({"use": ["farm"] * 20 + ["wood"] * 20})
-    local = layer.clust.local_runs_test(chain, seed=0)
+    with pytest.warns(GeoclustWarning, match="Nothing can be found"):
+        local = layer.clust.local_runs_test(chain, seed=0)
     assert local.to_frame()["runs"].tolist() == [1] * 19 + [2, 3] + [1] * 19
     with pytest.raises(InputError, match="needs geometry"):
         local.plot()

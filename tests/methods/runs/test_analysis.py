@@ -66,6 +66,7 @@ def test_the_default_has_the_same_order_and_the_exact_moments(key):
 @ISLANDS
 @pytest.mark.parametrize("compat", [None, "spqdep"])
 @pytest.mark.parametrize("key", CASES)
+@pytest.mark.filterwarnings("ignore:Almost nothing can be found")
 def test_local_values_are_spqdeps(key, compat):
     layer, rule, spqdep = case(key)
     if key == "spain_rook" and compat is None:
