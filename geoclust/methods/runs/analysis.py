@@ -30,7 +30,7 @@ def runs_of(sequences: Sequences, settings: Settings, notes: Notes) -> RunsResul
     """Run the global test on checked input."""
     found, runs, steps = sequences.neighbours, sequences.runs(), sequences.steps()
     size, linked, total = len(runs), int(np.count_nonzero(runs)), int(runs.sum())
-    chances = Chances.of(sequences.counts)
+    chances, input_notes = Chances.of(sequences.counts), tuple(notes)
     expected = linked + chances.one * len(found.indices)
     variance = exact = chances.variance(*steps, size)
     if sequences.compat:
@@ -80,6 +80,7 @@ def runs_of(sequences: Sequences, settings: Settings, notes: Notes) -> RunsResul
         null="permutation",
         _sequences=sequences,
         _runner=settings.runner,
+        _input_notes=input_notes,
         **settings.decide(total, draws, notes, high_is_clustered=False, asymptotic=normal),
     )
 

@@ -59,8 +59,9 @@ class JoinCountsResult(SignificanceResult):
 
     def _summary(self) -> Summary:
         white, black = self.categories
+        noun = "join" if self.bw == 1 else "joins"
         answer = (
-            f"{self._verdict_sentence()} The map has {self.bw:,.10g} joins between unlike "
+            f"{self._verdict_sentence()} The map has {self.bw:,.10g} {noun} between unlike "
             f"neighbours, where shuffled maps have about {show(self.expected_bw)}."
         )
         joins = (

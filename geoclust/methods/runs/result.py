@@ -30,6 +30,10 @@ _MEANINGS = {
     "dispersed": "Among neighbours, {} changes more often than chance explains",
     "not significant": "Chance could explain how often {} changes among neighbours",
 }
+_ONE_SIDED = {  # such a test cannot say that chance explains the map
+    "clustered": "Among neighbours, {} does not change clearly less often than by chance",
+    "dispersed": "Among neighbours, {} does not change clearly more often than by chance",
+}
 
 
 @result
@@ -68,6 +72,7 @@ class RunsResult(SignificanceResult):
     compat: str | None
     _sequences: Sequences
     _runner: Runner | None = None
+    _input_notes: tuple[str, ...] | None = None  # the notes that hold for join counts too
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_runner": None}  # an executor or a callback cannot be stored
@@ -103,7 +108,8 @@ class RunsResult(SignificanceResult):
         """
         runner = self._runner.again() if self._runner else Runner.of(self.seed)
         settings = Settings(self.alternative, self.permutations, self.alpha, runner)
-        return join_counts_of(self._sequences, settings, Notes(self.notes))
+        notes = self.notes if self._input_notes is None else self._input_notes
+        return join_counts_of(self._sequences, settings, Notes(notes))
 
     @documented
     def plot(
@@ -151,8 +157,11 @@ class RunsResult(SignificanceResult):
 
     def _summary(self) -> Summary:
         sequences = self._sequences
+        meaning = _MEANINGS[self.verdict]
+        if self.verdict == "not significant":
+            meaning = _ONE_SIDED.get(self.alternative, meaning)
         answer = (
-            f"{_MEANINGS[self.verdict].format(sequences.subject())}: "
+            f"{meaning.format(sequences.subject())}: "
             f"the map has {self.statistic:,} runs, where shuffled maps have about "
             f"{show(self.expected)}."
         )
