@@ -100,6 +100,7 @@ def homogeneity_of_rows(
         notes=tuple(notes),
         _tree=tree,
         _rows=rows,
+        _graph=None if neighbours is None else neighbours.matrix(),
     )
 
 

@@ -68,6 +68,7 @@ class HomogeneityResult(Result):
     _geometry: GeoSeries | None = None  # of every row, as given
     _flatten: Callable[[GeoSeries], np.ndarray] = np.asarray  # projects it, for the map
     _chosen: int | None = None  # the number of groups that a door was asked for
+    _graph: Any = None  # the neighbours among the rows used, as a sparse matrix
 
     def elbow(self, method: Literal["slope", "curvature"] = "slope") -> int | None:
         """Return the number of groups past which more add little.
@@ -176,9 +177,11 @@ class HomogeneityResult(Result):
         executor: Any = None,
         progress: options.Progress = True,
     ) -> SplitResult:
-        """Compare one split with random splits of the same group into the same sizes.
+        """Test whether one split is sharper than the splits of data without groups.
 
-        The real split was chosen to be good, so this describes it and proves nothing.
+        Each draw replaces the parent group with one normal cloud of the same covariance, and
+        splits that by the same method. With given distances, a ready linkage, or a metric for
+        counts or yes/no values there is no such cloud, and the verdict is ``"not tested"``.
 
         Parameters
         ----------
@@ -197,7 +200,8 @@ class HomogeneityResult(Result):
                 f"No split leads to {counted(groups, 'group')}: that is where the curve starts. "
                 f"Pass {option('groups', groups + 1)} or more."
             )
-        return compare_split(self._tree, self._rows.distances, groups, settings)
+        graph = False if self.weights is not None and self._graph is None else self._graph
+        return compare_split(self._tree, self._rows, self.method, graph, groups, settings)
 
     def to_frame(self) -> pd.DataFrame:
         """Return the curve as a table.

@@ -1,5 +1,3 @@
-from itertools import combinations
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -120,32 +118,6 @@ def test_labels_cover_the_whole_index_with_the_largest_group_first():
     with pytest.warns(GeoclustWarning, match="rows b"):
         labels = homogeneity(table).labels(2)
     assert labels.equals(pd.Series([2, 1, None, 1, 1], table.index, "Int64"))
-
-
-def test_the_split_test_matches_full_enumeration():
-    data = np.random.default_rng(3).random((9, 2))
-    result = homogeneity(data, linkage="ward")
-    split, distances = result.split_test(2, permutations=20_000, seed=1), pdist(data)
-
-    def within(labels):
-        return (1 - by_definition(distances, labels)) * distances.mean()
-
-    every = [within(np.isin(range(9), half)) for half in combinations(range(9), split.sizes[1])]
-    assert split.statistic == pytest.approx(within(result.labels(2)))
-    assert split.parent_distance == pytest.approx(np.mean(every))
-    np.testing.assert_allclose(np.unique(split.null_distribution.round(10)), np.sort(every))
-    assert split.pvalue == pytest.approx(
-        np.mean(every <= np.float64(split.statistic + 1e-12)), 0.25
-    )
-
-
-def test_the_split_test_rejects_five_percent_of_splits_made_blind():
-    rng = np.random.default_rng(0)
-    blind = hierarchy.linkage(np.arange(16.0)[:, None] ** 1.1, "ward")
-    results = (homogeneity(rng.random((16, 2)), linkage=blind) for _ in range(300))
-    rejected = sum(r.split_test(2, permutations=39, seed=rng).pvalue <= 0.05 for r in results)
-    low, high = reference.binomial_range(300)
-    assert low <= rejected <= high
 
 
 @pytest.mark.parametrize("metric", ["euclidean", "braycurtis", "mahalanobis", "seuclidean"])
