@@ -267,6 +267,7 @@ RESULTS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:Column 'random25' has only a few")
 @pytest.mark.parametrize("name", RESULTS)
 def test_every_result_pickles_prints_plots_and_keeps_text_as_text(valued, name):
     from matplotlib.figure import Figure

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy import special
 from geoclust import options
 from geoclust.catalogue.docstrings import documented
 from geoclust.catalogue.spelling import option
-from geoclust.errors import InputError, Notes, counted
+from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.inference.pvalues import Tails
 from geoclust.inference.settings import Settings
 from geoclust.inputs.pattern import Pattern
@@ -27,6 +28,7 @@ from geoclust.methods.hopkins.draws import (
     row_sampler,
 )
 from geoclust.methods.hopkins.result import HopkinsResult
+from geoclust.methods.hopkins.steps import Rounding
 
 FEWEST_ROWS = 3
 
@@ -89,7 +91,10 @@ def hopkins_of_table(
         table.warn_if_uneven(notes)
     region = frames.table_frame(frame, table, varies, notes)
     order, copies = canonical_order(table.values)
-    if copies:
+    stepped = region.stepped if isinstance(region, frames.Stepped) else np.zeros(1, bool)
+    if stepped.any():
+        _warn_of_steps(table.columns[stepped].tolist(), design.dimensions, notes)
+    if copies and not stepped.all():
         (notes.warn if copies > design.n / 10 else notes.add)(
             f"Kept {counted(copies, 'duplicate row')}. A distance of zero looks like clustering, "
             "even where it comes from rounding."
@@ -103,7 +108,29 @@ def hopkins_of_table(
         **dict.fromkeys(("column", "risk", "strata")),
     }
     points = table.values.T.take(order, axis=1).T  # each column contiguous
-    return _test(StandardNull(design, row_sampler(design), region), points, fields, settings, notes)
+    if rounding := Rounding.of(points, scale=design.scale):
+        notes.add(
+            f"The values of {listing(map(repr, table.columns[rounding.columns]))} are rounded "
+            "coarsely enough to raise H. The random tables are rounded alike, so the simulated "
+            "p-value allows for that, and the Beta p-value does not."
+        )
+    null = StandardNull(design, row_sampler(design), region, rounding)
+    return _test(null, points, fields, settings, notes)
+
+
+def _warn_of_steps(names: list[Any], dimensions: int, notes: Notes) -> None:
+    one = len(names) == 1
+    meaning = (
+        "The probes and the random tables were given the same values, as often, so that the gaps "
+        "between them do not count as clustering."
+        if dimensions > 1
+        else "Every probe would land on a row, so there is nothing to test. Add a column of "
+        "measurements."
+    )
+    notes.warn(
+        f"{'Column' if one else 'Columns'} {listing(map(repr, names))} {'has' if one else 'have'} "
+        f"only a few different values, like a yes/no column or a grade. {meaning}"
+    )
 
 
 def hopkins_of_pattern(
@@ -132,8 +159,7 @@ def hopkins_of_pattern(
     )
     period = np.full(2, np.inf)
     if design.torus:
-        box = _require_box(_frame(pattern, pattern.coords))
-        period = box.upper - box.lower
+        period = _period(_frame(pattern, pattern.coords))
     subsets = ArealNull(design, row_sampler(design), pattern.coords, pattern.areal_null(), period)
     outline = pattern.fixed_window and pattern.fixed_window.polygon
     return _test(subsets, pattern.observed, fields, settings, notes, outline)
@@ -146,14 +172,14 @@ def _frame(pattern: Pattern, points: np.ndarray) -> frames.Frame:
     return frames.window_frame(window, pattern.window_name)
 
 
-def _require_box(frame: frames.Frame) -> frames.Box:
-    if not isinstance(frame, frames.Box):
+def _period(frame: frames.Frame) -> np.ndarray:
+    if (period := frame.period()) is None:
         raise InputError(
             f"{option('torus', True)} joins the opposite sides of a box, and this frame is not "
             "one. Use 'bbox' or a rectangle, or leave torus out: the simulated p-value allows "
             "for edges."
         )
-    return frame
+    return period
 
 
 def _test(
@@ -167,17 +193,24 @@ def _test(
     design = null.design
     frame = null.frame if isinstance(null, StandardNull) else None
     if frame is not None and design.torus:
-        _require_box(frame)
+        _period(frame)
     trial = null.trial(settings.runner.rng(), observed)
     statistics = null.measure(trial, settings.runner)
     statistic = float(statistics.mean())
 
     shape = design.m * design.k  # a volume out to the k-th neighbour is Gamma(k)
-    tails, cost = None, design.cost
-    if frame is not None:
-        tails = Tails(*special.betainc(shape, shape, [1 - statistic, statistic]))
-        cost += frame.cost(design.n)
-        outline = frame.outline()
+    tails, cost, stepped = None, design.cost, isinstance(frame, frames.Stepped)
+    if stepped and design.dimensions == 1:
+        settings = replace(settings, permutations=0)
+    if isinstance(null, StandardNull):
+        beta = Tails(*special.betainc(shape, shape, [1 - statistic, statistic]))
+        # The law is that of one sample of unrounded rows. A mean of many varies far less, by an
+        # amount that depends on the frame's edges, so it must never get its verdict from this law.
+        misleads = design.repeats > 1 or (null.rounding and beta.clustered <= settings.alpha)
+        if not stepped and (settings.permutations or not misleads):
+            tails = beta
+        cost += null.frame.cost(design.n)
+        outline = null.frame.outline()
         if design.scale and outline is not None:
             outline = shapely.transform(outline, lambda xy: xy / observed.std(axis=0, ddof=1))
         if design.exponent != design.dimensions:
@@ -198,6 +231,7 @@ def _test(
         null="areal" if frame is None else "standard",
         _first=Trial(trial.points, trial.queries[first], trial.ranks[first], trial.period),
         _outline=outline,
+        _stepped=stepped,
         **{name: value for name, value in vars(design).items() if name != "n"},
         **fields,
         **settings.decide(statistic, draws, notes, high_is_clustered=True, asymptotic=tails),

@@ -8,7 +8,7 @@ import pandas as pd
 from geoclust.catalogue.spelling import option
 from geoclust.errors import counted
 from geoclust.methods.hopkins.draws import Design
-from geoclust.methods.hopkins.frames import Box, Frame
+from geoclust.methods.hopkins.frames import Frame
 
 _STRONG = 0.5  # a correlation that visibly empties the corners of a box
 _FEW_DIMENSIONS = 3
@@ -76,7 +76,7 @@ def _edges(design: Design, frame: Frame | None) -> _Answer:
         return True, "rows and probes meet the same edges", ""
     if design.torus:
         return True, "a torus has no edges", ""
-    remedy = f", or set {option('torus', True)}." if isinstance(frame, Box) else "."
+    remedy = f", or set {option('torus', True)}." if frame.period() is not None else "."
     advice = f"Edges distort the Beta p-value, but not the simulated one: rely on that{remedy}"
     return False, "nearest neighbours may lie outside the frame", advice
 
@@ -87,7 +87,7 @@ def _shape(frame: Frame | None, names: list[str] | None) -> _Answer:
     if frame.name == "convex_hull":
         return True, "the hull follows the data's outline", ""
     if frame.name not in _BOXES:
-        return True, f"it is the {'box' if isinstance(frame, Box) else 'shape'} you gave", ""
+        return True, f"it is the {'shape' if frame.period() is None else 'box'} you gave", ""
     remedy = (
         f"the study area as {option('window')}"
         if names is None

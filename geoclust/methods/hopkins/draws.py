@@ -16,7 +16,8 @@ from geoclust.errors import InputError, counted
 from geoclust.execution.runner import Runner, spans
 from geoclust.execution.threads import checkpoint
 from geoclust.kernels import kdtree
-from geoclust.methods.hopkins.frames import Box, Frame
+from geoclust.methods.hopkins.frames import Frame
+from geoclust.methods.hopkins.steps import Rounding
 from geoclust.nulls.subsets import SubsetNull
 
 
@@ -172,9 +173,11 @@ class StandardNull(Null):
     """Points thrown at random in the frame. What was estimated from the data is estimated again."""
 
     frame: Frame
+    rounding: Rounding | None = None
 
     def pattern(self, rng: np.random.Generator) -> np.ndarray:
-        return self.frame.sample(rng, self.design.n)
+        points = self.frame.sample(rng, self.design.n)
+        return self.rounding(points) if self.rounding else points
 
     def trial(self, rng: np.random.Generator, pattern: np.ndarray) -> Trial:
         """Throw the probes into the pattern's own frame."""
@@ -185,9 +188,9 @@ class StandardNull(Null):
         queries[len(sampled) :] = frame.sample(rng, len(sampled))
         ranks = np.full(len(queries), design.k)
         ranks[: len(sampled)] += 1
-        period = np.full(design.dimensions, np.inf)
-        if design.torus and isinstance(frame, Box):
-            period = frame.upper - frame.lower
+        period = frame.period() if design.torus else None
+        if period is None:
+            period = np.full(design.dimensions, np.inf)
         if design.scale:
             spread = pattern.std(axis=0, ddof=1)
             return Trial(pattern / spread, queries / spread, ranks, period / spread)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from geoclust.catalogue import remedies
 from geoclust.catalogue.spelling import named, option
 from geoclust.errors import InputError, Notes, listing
 from geoclust.inputs.table import NumericTable, canonical_order
+from geoclust.methods.hopkins.steps import few_valued
 from geoclust.windows.enclosing import enclose, enclosures
 from geoclust.windows.given import geometries_of, polygon_window
 from geoclust.windows.window import Window
@@ -44,6 +45,10 @@ class Frame(ABC):
         """Return the rough seconds that `around` takes."""
         return 0.0
 
+    def period(self) -> np.ndarray | None:
+        """Return the length of each axis as a torus, if the frame can be one."""
+        return None
+
 
 @dataclass(frozen=True)
 class Box(Frame):
@@ -71,6 +76,9 @@ class Box(Frame):
     def outline(self) -> Any:
         """Return the frame as a polygon, if it has two dimensions."""
         return shapely.box(*self.lower, *self.upper) if len(self.lower) == 2 else None
+
+    def period(self) -> np.ndarray:
+        return self.upper - self.lower
 
 
 @dataclass(frozen=True)
@@ -133,6 +141,41 @@ class Region(Frame):
         return self.window.polygon
 
 
+@dataclass(frozen=True)
+class Stepped(Frame):
+    """A frame in which some columns take only the few values that the data has, as often.
+
+    No row can lie between 0 and 1 in a yes/no column, so a probe there would be far from all.
+    """
+
+    name: str
+    rest: Frame  # of the other columns
+    stepped: np.ndarray  # a mask of the columns
+    values: np.ndarray  # each such column, sorted
+
+    def sample(self, rng: np.random.Generator, count: int) -> np.ndarray:
+        points = np.empty((count, len(self.stepped)))
+        points[:, ~self.stepped] = self.rest.sample(rng, count)
+        points[:, self.stepped] = np.transpose(
+            [rng.choice(column, count, replace=count > len(column)) for column in self.values]
+        )
+        return points
+
+    def around(self, points: np.ndarray) -> Frame:
+        return replace(self, rest=self.rest.around(points[:, ~self.stepped]))
+
+    def cost(self, rows: int) -> float:
+        return self.rest.cost(rows) + len(self.values) * (5e-5 + rows * 2e-8)
+
+    def period(self) -> np.ndarray | None:
+        if (rest := self.rest.period()) is None:
+            return None
+        period = np.empty(len(self.stepped))
+        period[~self.stepped] = rest
+        period[self.stepped] = 3 * np.ptp(self.values, axis=1)  # too long to join 0 with 1
+        return period
+
+
 def window_frame(window: Window, name: str) -> Frame:
     """Return a fixed window as a frame; an upright rectangle is a box, and can be a torus."""
     lower, upper = np.array(window.bounds[:2]), np.array(window.bounds[2:])
@@ -172,7 +215,11 @@ def table_frame(frame: Any, table: NumericTable, varies: np.ndarray, notes: Note
     if isinstance(frame, str):
         name = _ALIASES.get(frame, frame)
         options.choice("frame", name, ("bbox", "convex_hull", "min_rectangle"))
-        return enclosing_frame(points, name)
+        if name == "min_rectangle" or not (stepped := few_valued(points)).any():
+            return enclosing_frame(points, name)
+        rest = points[:, ~stepped]
+        around = enclosing_frame(rest, name) if rest.size else Box.of(rest)
+        return Stepped(name, around, stepped, np.sort(points.T[stepped]))
     if hasattr(frame, "geom_type"):
         _require_plane("A polygon", points.shape[1])
         window = polygon_window(geometries_of(frame), notes)
@@ -182,6 +229,9 @@ def table_frame(frame: Any, table: NumericTable, varies: np.ndarray, notes: Note
         slack = 1e-9 * (box.upper - box.lower)
         beyond = (points < box.lower - slack) | (points > box.upper + slack)
         outside = np.flatnonzero(beyond.any(axis=1))
+        if (stepped := few_valued(points)).any():
+            around = Box(box.name, box.lower[~stepped], box.upper[~stepped])
+            made = Stepped(box.name, around, stepped, np.sort(points.T[stepped]))
     if len(outside):
         raise InputError(
             f"{len(outside):,} of the {len(points):,} rows lie outside the frame (rows "

@@ -9,7 +9,7 @@ import pandas as pd
 
 from geoclust import options
 from geoclust.catalogue.docstrings import documented
-from geoclust.catalogue.spelling import option
+from geoclust.catalogue.spelling import named, option
 from geoclust.errors import counted, listing
 from geoclust.methods.hopkins.draws import Trial
 from geoclust.results.base import SignificanceResult, result
@@ -45,6 +45,9 @@ class HopkinsResult(SignificanceResult, PatternFields):
         H of each repeat.
     std : float or None
         Their standard deviation; ``None`` for one repeat.
+    pvalue_asymptotic : float or None
+        From the Beta law of one sample. For the mean of several repeats it is too large, so it
+        never decides their verdict, and without permutations it is ``None``.
     share_significant : float
         The share of repeats above the ``1 - alpha`` quantile of the Beta law.
     checks : DataFrame
@@ -73,6 +76,22 @@ class HopkinsResult(SignificanceResult, PatternFields):
     scale: bool
     _first: Trial  # the first repeat
     _outline: Any
+    _stepped: bool = False  # whether some columns kept their few values in the null
+
+    @property
+    def _beta(self) -> int | None:
+        """Both parameters of the Beta law of one sample, where there is one."""
+        return self.m * self.k if self.null == "standard" and not self._stepped else None
+
+    def _verdict_sentence(self) -> str:
+        if self._stepped and self.dimensions == 1:
+            return "Not tested: the only column has too few different values."
+        if self.pvalue is None and self._beta and self.repeats > 1:
+            return (
+                "Not tested: no formula gives the p-value of a mean of repeats, so set "
+                f"{named('permutations')} above 0."
+            )
+        return super()._verdict_sentence()
 
     def _summary(self) -> Summary:
         subject = self._subject() if self.columns is None else f"{self.n_observed:,} rows"
@@ -87,7 +106,7 @@ class HopkinsResult(SignificanceResult, PatternFields):
             facts.append(("H by chance", show(float(self.null_distribution.mean()), 3)))
         if self.repeats > 1:
             spread = f"{self.repeats:,}, standard deviation {show(self.std, 2)}"
-            if self.null == "standard":
+            if self._beta:
                 spread += f", {self.share_significant:.0%} above the Beta limit"
             facts.append(("Repeats", spread))
         if self.columns is not None:
@@ -95,6 +114,8 @@ class HopkinsResult(SignificanceResult, PatternFields):
             facts.append(("Columns", listing(self.columns, 6) + scaled))
         sample = f"{counted(self.m, 'row')} and as many probes; exponent {self.exponent:g}"
         facts.append(("Sample", sample + (f"; neighbour {self.k}" if self.k > 1 else "")))
+        # The Beta p-value comes last. It does not fit a mean, so it is not shown beside one.
+        facts += self._test_facts("Beta")[: 1 if self.repeats > 1 else 2]
         checks = [
             (check.question, "yes" if check.ok else "take care", check.answer)
             for check in self.checks.itertuples()
@@ -108,7 +129,7 @@ class HopkinsResult(SignificanceResult, PatternFields):
         return Summary(
             "Hopkins statistic" + (", areal" if self.null == "areal" else ""),
             f"{self._verdict_sentence()} The {subject} {meaning} {chance}.",
-            facts + self._test_facts("Beta"),
+            facts,
             [Table(("Check", "Answer", "Why"), checks, "lll")],
             [*advice, *filter(None, self.checks["advice"]), *self._risk_advice()],
         )
@@ -147,6 +168,6 @@ class HopkinsResult(SignificanceResult, PatternFields):
             self.statistics,
             self.null_distribution,
             self.null,
-            beta=self.m * self.k if self.null == "standard" else None,
+            beta=self._beta,
             title=self._verdict_sentence(),
         )

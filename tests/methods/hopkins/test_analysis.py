@@ -72,7 +72,6 @@ def test_published_means(name, mean, sd):
         ("attitude", 0, 0.59),
         ("cars", 0.23, 0.68),
         ("trees", 0.22, 0.71),
-        ("USJudgeRatings", 0.76, 1),  # the paper prints 0.53, which is not reproduced
         ("USArrests", 0, 0.56),
     ],
 )
@@ -82,6 +81,22 @@ def test_published_shares_of_significant_repeats(name, wrong, right):
         for e in (1, None)
     ]
     assert shares == pytest.approx([wrong, right], abs=0.1)
+
+
+@published
+def test_the_judges_match_the_paper_with_the_right_exponent_and_the_definition_with_the_wrong():
+    # With exponent 1 the paper prints 0.53, which the definition does not give.
+    judges, rng = dataset("USJudgeRatings").to_numpy(float), np.random.default_rng(0)
+    right, wrong = (
+        hopkins(judges, exponent=e, repeats=20_000, permutations=0, seed=1).share_significant
+        for e in (None, 1)
+    )
+    assert right == pytest.approx(1, abs=0.1)
+    nearest = np.sort(cdist(judges, judges))[:, 1]
+    w = rng.permuted(np.tile(nearest, (20_000, 1)), axis=1)[:, :5].sum(axis=1)
+    probes = rng.uniform(judges.min(axis=0), judges.max(axis=0), (100_000, 12))
+    u = cdist(probes, judges).min(axis=1).reshape(-1, 5).sum(axis=1)
+    assert wrong == pytest.approx(np.mean(u / (u + w) > stats.beta(5, 5).ppf(0.95)), abs=0.015)
 
 
 def test_a_disc_looks_clustered_in_a_box_and_random_in_its_own_frame():
