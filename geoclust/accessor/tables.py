@@ -103,6 +103,8 @@ class TableMethods(FrameMethods):
     ) -> HoeffdingMatrixResult:
         """Test columns for a relation of any shape, to each other or to their neighbours' values.
 
+        On a layer, the verdict of a pair allows for both columns varying smoothly over the map.
+
         Returns
         -------
         HoeffdingMatrixResult
@@ -118,13 +120,15 @@ class TableMethods(FrameMethods):
         """
         from geoclust.inputs.table import NumericTable
         from geoclust.methods.hoeffding import analysis
-        from geoclust.prepare.table import select_columns, table_with_neighbours
+        from geoclust.prepare.table import map_order, select_columns, table_with_neighbours
 
         settings = analysis.upper_tail(permutations, alpha, seed, n_jobs, executor, progress)
         notes = Notes()
         data = select_columns(self._frame, columns, notes)
         if weights is None:
-            return analysis.hoeffding_of_table(NumericTable.of(data), missing, settings, notes)
+            table = NumericTable.of(data)
+            path = map_order(self._frame, table)
+            return analysis.hoeffding_of_table(table, missing, settings, notes, path)
         table, neighbours = table_with_neighbours(
             self._frame, data, weights, missing, notes, settings.runner
         )

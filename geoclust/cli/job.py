@@ -13,7 +13,7 @@ from geoclust.cli.finding import Finding
 from geoclust.cli.groups import Group, split
 from geoclust.cli.outputs import Outputs
 from geoclust.cli.views import Findings
-from geoclust.errors import InputError, Notes
+from geoclust.errors import InputError, Notes, warn
 from geoclust.prepare.columns import column
 
 
@@ -24,7 +24,7 @@ def run(entry: Analysis, flags: dict[str, Any]) -> int:
     seed = options.seed_number(flags["seed"]) if draws else None
     outputs = Outputs(entry, flags, inputs.paths(flags))
     with console.warnings_told() as warnings:
-        frame = inputs.load(flags, geometry=_geometry(entry, flags))
+        frame = _load(entry, flags)
         given = flags | inputs.arguments(entry, flags, frame)
         given |= {"seed": seed, "rows_wanted": outputs.wants_rows}
         groups = [Group(slice(None), universe=given.get("universe"))]
@@ -45,6 +45,20 @@ def run(entry: Analysis, flags: dict[str, Any]) -> int:
             console.tell(line)
     console.show(printed, data=flags["format"] != "text")
     return console.SOME_GROUPS_FAILED if any(group.error for group in groups) else 0
+
+
+def _load(entry: Analysis, flags: dict[str, Any]) -> pd.DataFrame:
+    """Read the input. Columns that only look like coordinates do not stop a test of a table."""
+    geometry = _geometry(entry, flags)
+    try:
+        return inputs.load(flags, geometry=geometry)
+    except InputError as error:
+        asked = geometry or any(flags[name] is not None for name in ("x", "y", "wkt", "crs"))
+        if asked or entry.geometry != "welcome":
+            raise
+        frame = inputs.load(flags, geometry=False)
+        warn(f"The rows are tested as a plain table, without their places. {error}")
+        return frame
 
 
 def _geometry(entry: Analysis, flags: dict[str, Any]) -> bool | None:

@@ -17,11 +17,12 @@ from geoclust.errors import InputError, Notes, listing
 from geoclust.execution.runner import Runner
 from geoclust.inputs import values
 from geoclust.inputs.neighbours import Neighbours
-from geoclust.inputs.table import NumericTable, holds_numbers
+from geoclust.inputs.table import LARGEST, NumericTable, canonical_order, holds_numbers
 from geoclust.methods.homogeneity.distances import Rows, require_size
 from geoclust.methods.homogeneity.result import HomogeneityResult
 from geoclust.prepare.columns import attribute_names, column
 from geoclust.prepare.crs import choose_plane
+from geoclust.prepare.ordering import Ordering
 from geoclust.prepare.weights import prepare_neighbours
 
 
@@ -71,6 +72,26 @@ def table_with_neighbours(
     ties = np.nan_to_num(table.values[:, 0])
     neighbours = prepare_neighbours(frame, weights, notes, runner, keep=~lost, ties=ties)
     return table.take(neighbours.rows), neighbours
+
+
+def map_order(frame: pd.DataFrame, table: NumericTable) -> np.ndarray | None:
+    """Return the rows that have a place, along a curve that visits nearby units in turn.
+
+    Only rough places are needed, so no geometry or CRS is too broken. There is no map if the
+    geometry is merely a plot of a column under test, as when a table has columns named x and y.
+    """
+    geometry: Any = getattr(frame, "geometry", None)
+    if not hasattr(geometry, "crs"):
+        return None
+    bounds = shapely.bounds(np.asarray(geometry.array, dtype=object))
+    rows = np.flatnonzero((np.abs(bounds) < LARGEST).all(axis=1))
+    if len(rows) < 2:
+        return None
+    places, numbers = (bounds[rows, :2] + bounds[rows, 2:]) / 2, table.values[rows]
+    if geometry.crs is None and any((a == b).all() for a in places.T for b in numbers.T):
+        return None
+    ties = np.argsort(canonical_order(np.nan_to_num(numbers))[0])
+    return rows[np.argsort(Ordering.of(places, ties, spqdep=False).rank)]
 
 
 def rows_to_group(

@@ -162,3 +162,20 @@ def test_advice_on_a_distorting_crs_is_not_python(run):
     told = run("ann polar.gpkg --observed high_unemployment --permutations 19").stderr
     assert "reproject the file to EPSG:4326" in told
     assert "gdf" not in told
+
+
+def test_hoeffding_allows_for_smooth_columns_in_a_layer_but_not_in_a_plain_table(run, towns):
+    towns["ridge"] = (towns["rate"] - 3) ** 2
+    towns.to_file("ridge.gpkg")
+    towns[["rate", "ridge"]].to_csv("ridge.csv", index=False)
+    assert "vary smoothly over the map" in run("hoeffding ridge.gpkg --columns rate,ridge").stderr
+    assert run("hoeffding ridge.csv").stderr == ""
+
+
+def test_hoeffding_tests_a_table_whose_columns_only_look_like_coordinates(run, document, towns):
+    towns.assign(x=towns["rate"], y=towns["rate"] ** 2)[["x", "y"]].to_csv("xy.csv", index=False)
+    assert document("hoeffding xy.csv")["result"]["pvalue_spatial"] is None
+    towns.assign(lon="unknown", lat=3).drop(columns="geometry").to_csv("lost.csv", index=False)
+    line = "hoeffding lost.csv --columns rate,income"
+    assert "tested as a plain table" in run(line).stderr
+    assert "should hold coordinates" in run(f"{line} --x lon --y lat", 2).stderr

@@ -396,6 +396,15 @@ def test_hoeffding_takes_every_column_of_numbers_or_the_chosen_ones():
         assert found["pvalue"].tolist() == expected["pvalue"].tolist()
 
 
+def test_hoeffding_allows_for_columns_that_vary_smoothly_over_a_layer():
+    rows = [(f"POINT ({i % 10} {i // 10})", float(i), (i - 45.5) ** 2) for i in range(100)]
+    layer, log = memory_layer("Point?crs=EPSG:32616&field=a:double&field=b:double", rows), Log()
+    outputs = run("hoeffding", log, INPUT=layer, SEED=1, OUTPUT_TABLE="memory:")
+    assert any("vary smoothly over the map" in warning for warning in log.warnings)
+    found = from_layer(outputs["OUTPUT_TABLE"])
+    assert (found["pvalue_spatial"] >= found["pvalue"]).all()
+
+
 def test_power_gives_the_rates_of_the_library():
     given = {"TESTS": [0], "PATTERNS": [0, 2], "SIZES": "0.1 40", "DATASETS": 20, "SEED": 1}
     outputs = run("power", INPUT=COUNTIES, OUTPUT_TABLE="memory:", **given)

@@ -21,7 +21,11 @@ ENTRY = Analysis(
     exports=("HoeffdingMatrixResult", "HoeffdingResult", "hoeffding", "hoeffding_matrix"),
     title="Hoeffding's D",
     question="Are columns related in any way, to each other or to their neighbours' values?",
-    about=("D is near 0 for unrelated values. It detects curves that correlation misses.",),
+    about=(
+        "D is near 0 for unrelated values. It detects curves that correlation misses.",
+        "Two unrelated columns that both vary smoothly over a map often look related. If the input "
+        "has geometry, the verdicts allow for that.",
+    ),
     examples=(
         "survey.csv --columns income,age,rent --plot d.png",
         "counties.gpkg --columns rate --weights queen",
@@ -35,7 +39,7 @@ ENTRY = Analysis(
         MISSING,
         *shared.DRAWS,
     ),
-    geometry="unused",
+    geometry="welcome",
     plot="a heat map",
     outputs=(shared.SEED_USED,),
     table="Hoeffding's D by pair",

@@ -29,6 +29,7 @@ from geoclust.methods.hoeffding.pairs import (
     d_value,
 )
 from geoclust.methods.hoeffding.result import HoeffdingMatrixResult, HoeffdingResult
+from geoclust.methods.hoeffding.smoothness import Smoothness
 
 if TYPE_CHECKING:
     from geoclust.inputs.neighbours import Neighbours
@@ -152,15 +153,20 @@ def hoeffding_matrix(
 
 
 def hoeffding_of_table(
-    table: NumericTable, missing: str, settings: Settings, notes: Notes
+    table: NumericTable,
+    missing: str,
+    settings: Settings,
+    notes: Notes,
+    path: np.ndarray | None = None,
 ) -> HoeffdingMatrixResult:
-    """Test every pair of columns."""
+    """Test every pair of columns; on a map, ``path`` visits nearby rows in turn."""
     size = len(table.columns)
     if size < 2:
         raise InputError(
             "Hoeffding's D needs at least two columns of numbers. To test one column against its "
             f"neighbours on a map, give the layer {option('weights')}."
         )
+    smooth = None if path is None else Smoothness.of(table.values[path], settings.runner)
     table = _checked(table, missing, size * (size - 1) // 2, settings, notes)
     columns, tester = table.values.T, PairTester(settings)
     present = ~np.isnan(columns)
@@ -170,12 +176,15 @@ def hoeffding_of_table(
     cells: _Cells = {}
     for pair in combinations(range(size), 2):
         both = present[pair[0]] & present[pair[1]]
-        sides = (
+        x, y = (
             ranked[i] if np.array_equal(both, present[i]) else Ranked.of(columns[i, both])
             for i in pair
         )
-        cells[pair] = tester.test(*sides)
+        inflation = smooth.inflation(*pair, int(both.sum())) if smooth else None
+        cells[pair] = tester.test(x, y, inflation)
     tests = dict(cells)
+    if smooth:
+        _note_smoothness(tests, smooth, table.columns.tolist(), settings.alpha, notes)
     for i, column in enumerate(ranked):
         usable = len(column.codes) >= FEWEST_ROWS and column.levels > 1
         cells[i, i] = Outcome(len(column.codes), d_value(column, column) if usable else math.nan)
@@ -242,6 +251,33 @@ def _note_reliability(outcomes: list[Outcome], settings: Settings, notes: Notes)
         )
 
 
+def _note_smoothness(
+    tests: _Cells, smooth: Smoothness, names: list[Any], alpha: float, notes: Notes
+) -> None:
+    """Name the pairs whose plain p-value is significant, and too small."""
+    pairs = {
+        pair: outcome
+        for pair, outcome in tests.items()
+        if outcome.pvalue <= alpha and smooth.inflation(*pair, outcome.n) > 1
+    }
+    if not pairs:
+        return
+    columns = (
+        f"{names[i]!r} ({smooth.nearest[i]:.2f})" for i in sorted({i for p in pairs for i in p})
+    )
+    lost = [
+        f"{names[i]!r} with {names[j]!r}"
+        for (i, j), outcome in pairs.items()
+        if outcome.pvalue_spatial > alpha
+    ]
+    notes.warn(
+        "Some columns vary smoothly over the map. Their spatial autocorrelation, from 0 for none "
+        f"to 1, is: {listing(columns, 8)}. Two such columns often look related by chance, so their "
+        "plain p-value is too small. The verdicts follow pvalue_spatial, which allows for this."
+        + (f" That leaves no clear relation for {listing(lost)}." if lost else "")
+    )
+
+
 def _result(
     cells: _Cells,
     tests: _Cells,
@@ -267,13 +303,17 @@ def _result(
         rows = [[getattr(cells[i, j], field) for j in range(len(right))] for i in range(len(left))]
         return pd.DataFrame(rows, index=names, columns=against)
 
-    pvalue = frame("pvalue")
+    pvalue, spatial = frame("pvalue"), frame("pvalue_spatial")
+    on_map = bool(spatial.notna().any(axis=None))
+    deciding = [outcome.pvalue_spatial if on_map else outcome.pvalue for outcome in tests.values()]
+    settings.check_margin(deciding, notes, doubled=False)
     return HoeffdingMatrixResult(
         statistic=frame("statistic"),
         pvalue=pvalue,
         pvalue_asymptotic=frame("pvalue_asymptotic") if weights is None else None,
+        pvalue_spatial=spatial if on_map else None,
         n=frame("n"),
-        verdict=pvalue.map(
+        verdict=(spatial if on_map else pvalue).map(
             lambda p: verdict(None if math.isnan(p) else p, "dependent", settings.alpha)
         ),
         null="permutation",

@@ -47,6 +47,7 @@ class Outcome(NamedTuple):
     draws: np.ndarray = np.empty(0)
     rough: bool = False  # whether few rows or many ties spoil the asymptotic p-value
     fault: str = ""
+    pvalue_spatial: float = math.nan  # allowing for the smoothness of both columns on a map
 
 
 def d_values(starts: np.ndarray, codes: np.ndarray, levels: int) -> np.ndarray:
@@ -92,7 +93,8 @@ class PairTester:
     settings: Settings
     _nulls: dict[tuple[bytes, ...], np.ndarray] = field(default_factory=dict)
 
-    def test(self, x: Ranked, y: Ranked) -> Outcome:
+    def test(self, x: Ranked, y: Ranked, inflation: float | None = None) -> Outcome:
+        """Test a pair; on a map, ``inflation`` rows count as one independent row."""
         n = len(x.codes)
         if n < FEWEST_ROWS:
             return Outcome(n, fault=f"fewer than {FEWEST_ROWS} complete rows")
@@ -105,7 +107,16 @@ class PairTester:
             draws = self._null(x.starts, y.starts)
             pvalue = _upper_tail(statistic, draws)
         rough = n < 30 or max(_tied_share(x), _tied_share(y)) > 0.05
-        return Outcome(n, statistic, pvalue, asymptotic, draws, rough)
+        spatial = math.nan if inflation is None else pvalue
+        if inflation is not None and inflation > 1:
+            # D is a mean square less a constant, and only the square is inflated. Ties shrink the
+            # square and take the mean of D below 0; the limit law knows of neither.
+            constant = 30 / 36 / (n - 1)
+            if len(draws):
+                constant = 30 * _spread(x) * _spread(y) / (n - 1) - float(draws.mean())
+            fair = min(statistic, (statistic + constant) / inflation - constant)
+            spatial = _upper_tail(fair, draws) if len(draws) else hoeffding_pvalue(fair, n)
+        return Outcome(n, statistic, pvalue, asymptotic, draws, rough, pvalue_spatial=spatial)
 
     def _null(self, *starts: np.ndarray) -> np.ndarray:
         # D is symmetric, and sorting the two makes a seeded p-value symmetric too.
@@ -117,6 +128,13 @@ class PairTester:
             task, cost = _Shuffled(sides[0][1], sides[1][1]), row_cost(len(starts[0]))
             self._nulls[key] = self.settings.simulate(task, cost=cost, label="Hoeffding draws")
         return self._nulls[key]
+
+
+def _spread(column: Ranked) -> float:
+    """Return the mean variance of being below a value, a tie counting half: 1/6 without ties."""
+    shares = np.bincount(column.codes) / len(column.codes)
+    middle = shares.cumsum() - shares / 2
+    return float(shares @ (middle * (1 - middle) - shares / 4))
 
 
 def _tied_share(column: Ranked) -> float:

@@ -27,6 +27,10 @@ _INDEPENDENT_ROWS = (
     "The test takes the rows as independent. If both columns vary smoothly over a map, it calls "
     "them dependent too often."
 )
+_SPATIAL = (
+    "Nearby units have similar values, so they count as fewer independent rows. The spatial "
+    "p-value allows for that, and the verdict follows it."
+)
 
 
 @result
@@ -89,10 +93,14 @@ class HoeffdingMatrixResult(Result):
         From the permutations, or without them from the limit law. NaN on the diagonal.
     pvalue_asymptotic : DataFrame or None
         From the limit law, which does not hold for a lag.
+    pvalue_spatial : DataFrame or None
+        For the pairs of a layer: ``pvalue``, raised where both columns vary smoothly over the
+        map. ``None`` for a plain table, and with weights.
     n : DataFrame
         The number of rows used.
     verdict : DataFrame
-        ``"dependent"``, ``"not significant"`` or ``"not tested"``.
+        ``"dependent"``, ``"not significant"`` or ``"not tested"``. It follows
+        ``pvalue_spatial`` where there is one.
     null : str
         ``"permutation"``.
     null_distribution : ndarray
@@ -106,6 +114,7 @@ class HoeffdingMatrixResult(Result):
     statistic: pd.DataFrame
     pvalue: pd.DataFrame
     pvalue_asymptotic: pd.DataFrame | None
+    pvalue_spatial: pd.DataFrame | None = None
     n: pd.DataFrame
     verdict: pd.DataFrame
     null: str
@@ -122,14 +131,15 @@ class HoeffdingMatrixResult(Result):
         Returns
         -------
         DataFrame
-            ``x``, ``y``, ``statistic``, ``n``, ``pvalue``, ``pvalue_asymptotic`` and ``verdict``.
+            ``x``, ``y``, ``statistic``, ``n``, ``pvalue``, ``pvalue_asymptotic``, ``verdict``
+            and ``pvalue_spatial``.
         """
         size = len(self.statistic)
         i, j = np.arange(size), np.zeros(size, int)
         if self.weights is None:
             i, j = np.triu_indices(size, 1)
         table = {"x": list(self.statistic.index[i]), "y": list(self.statistic.columns[j])}
-        for name in ("statistic", "n", "pvalue", "pvalue_asymptotic", "verdict"):
+        for name in ("statistic", "n", "pvalue", "pvalue_asymptotic", "verdict", "pvalue_spatial"):
             frame = getattr(self, name)
             table[name] = [np.nan] * len(i) if frame is None else frame.to_numpy()[i, j]
         return pd.DataFrame(table)
@@ -159,8 +169,16 @@ class HoeffdingMatrixResult(Result):
     def _summary(self) -> Summary:
         tests = self.to_frame().astype({"x": object, "y": object})
         tests = tests.sort_values("statistic", ascending=False, kind="stable")
+        shown = {"pvalue": "p-value"}
+        if self.pvalue_spatial is not None and not self.pvalue_spatial.equals(self.pvalue):
+            shown = {"pvalue": "Plain p-value", "pvalue_spatial": "Spatial p-value"}
+        header = ("Column", "Against", "D", "Rows", *shown.values(), "Verdict")
         lines = [
-            (str(t.x), str(t.y), show(t.statistic, 3), f"{t.n:,}", show_p(t.pvalue), t.verdict)
+            (
+                *(str(t.x), str(t.y), show(t.statistic, 3), f"{t.n:,}"),
+                *(show_p(getattr(t, name)) for name in shown),
+                t.verdict,
+            )
             for t in tests.head(_MOST_LINES).itertuples()
         ]
         facts = [] if self.weights is None else [("Neighbours", self.weights)]
@@ -168,7 +186,11 @@ class HoeffdingMatrixResult(Result):
             facts.append(("p-values", f"{self.permutations:,} permutations, seed {self.seed}"))
         elif self.weights is None:
             facts.append(("p-values", "from the limit law"))
-        advice = [_SCALE, *([_INDEPENDENT_ROWS] if self.weights is None else [])]
+        advice = [_SCALE]
+        if len(shown) > 1:
+            advice.append(_SPATIAL)
+        elif self.weights is None and self.pvalue_spatial is None:
+            advice.append(_INDEPENDENT_ROWS)
         if len(tests) > _MOST_LINES:
             advice.insert(
                 0, f"These are the {_MOST_LINES} strongest; {remedies.TABLE()} lists all."
@@ -181,7 +203,7 @@ class HoeffdingMatrixResult(Result):
             "Hoeffding's D" + ("" if self.weights is None else " against the spatial lag"),
             self._answer(tests),
             facts,
-            [Table(("Column", "Against", "D", "Rows", "p-value", "Verdict"), lines, "llrrrl")],
+            [Table(header, lines, f"llrr{'r' * len(shown)}l")],
             advice,
         )
 
