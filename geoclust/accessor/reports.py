@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from geoclust import options
 from geoclust.accessor.base import FrameMethods
 from geoclust.accessor.categories import CategoryMethods
-from geoclust.accessor.studies import StudyMethods
+from geoclust.catalogue import shared
 from geoclust.catalogue.docstrings import documented
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
     from geoclust.report.document import Report
+
+_NOT_OF_RUNS = ("window", "risk", "strata", "population", "expected", "kind")
 
 
 class ReportMethods(FrameMethods):
@@ -38,6 +40,11 @@ class ReportMethods(FrameMethods):
         column: Any = None,
         weights: Any = "queen",
         title: str | None = None,
+        population: Any = None,
+        expected: Any = None,
+        kind: options.Kind = None,
+        direction: Literal["high", "low", "both"] = "high",
+        name: Any = None,
         alternative: options.Alternative = "two-sided",
         permutations: int = 999,
         alpha: float = 0.05,
@@ -46,10 +53,11 @@ class ReportMethods(FrameMethods):
         executor: Any = None,
         progress: options.Progress = True,
     ) -> Path:
-        """Write `compare`, and a runs test if asked for, as one HTML file fit to send on.
+        """Write whether and where a column clusters as one HTML file, fit to send on.
 
-        It holds the verdict in words, the map, the comparison, the plots, the notes, and the
-        methods with citations and the seed. It needs no other file and no network.
+        It holds the neighbour test and the scan in words, a map, the plots, the notes, and the
+        methods with citations and the seed. For yes/no it adds `compare`. It needs no other file
+        and no network.
 
         Parameters
         ----------
@@ -83,21 +91,27 @@ class ReportMethods(FrameMethods):
         write_text(found.html(), target)
         return target
 
-    def _report(self, *, column: Any, weights: Any, title: str | None, **arguments: Any) -> Report:
-        """Run the tests of a report; ``arguments`` are all those of ``compare``."""
+    def _report(self, *, column: Any, weights: Any, title: str | None, **own: Any) -> Report:
+        """Run the tests of a report."""
+        from geoclust.inference.settings import Settings
+        from geoclust.prepare.columns import per_row
+        from geoclust.prepare.places import name_column
         from geoclust.report.document import Report
+        from geoclust.study.survey import survey
 
-        names = ("observed", "universe", "window", "risk", "strata")
-        own = {name: value for name in names if (value := arguments.pop(name)) is not None}
-        radii, notes = arguments.pop("radii"), Notes()
-        runs = comparison = None
+        frame, notes = self._frame, Notes()
+        testing = {one.name: own.pop(one.name) for one in shared.TESTING}
+        runs = found = names = None
+        surveyed = column is None or own["observed"] is not None or own["universe"] is not None
         if column is not None:  # first, as it is quick and may find a mistake
-            runs = CategoryMethods(self._frame).runs_test(weights, column, **arguments)
-        if column is None or own.keys() & {"observed", "universe"}:
-            comparison = StudyMethods(self._frame).compare(**own, radii=radii, **arguments)
-        elif own:
+            runs = CategoryMethods(frame).runs_test(weights, column, **testing)
+            named = own["name"] is not None and own["universe"] is None
+            names = per_row(frame, own["name"], "name", notes) if named else name_column(frame)
+        if surveyed:
+            found = survey(frame, Settings.of(**testing), **own)
+        elif unused := [name for name in _NOT_OF_RUNS if own[name] is not None]:
             notes.warn(
-                f"The runs test does not use {' or '.join(map(option, own))}. To add the tests "
+                f"The runs test does not use {' or '.join(map(option, unused))}. To add the tests "
                 f"that do, name their column with {option('observed')}."
             )
-        return Report(comparison, runs, title, tuple(notes))
+        return Report(found, runs, title, tuple(notes), names)

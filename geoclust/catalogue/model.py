@@ -105,7 +105,7 @@ class Analysis:
     outputs: tuple[Output, ...] = ()
     table: str = ""  # the label of ``to_frame()``, where it is a table of several rows
     units: Units | None = None
-    layers: tuple[Output, ...] = ()  # GeoDataFrames that are written beside the units
+    layers: tuple[Output, ...] = ()  # written beside the units, and named after their source
     document: bool = False  # the method writes a page, and ``_METHOD`` returns what it shows
 
     def offered(self, door: str) -> list[Option]:

@@ -37,7 +37,9 @@ def run(entry: Analysis, flags: dict[str, Any]) -> int:
                 groups[0].finding = Finding(entry, frame, given)
             else:
                 _run_groups(entry, frame, given, groups)
-        findings = Findings(entry, flags, seed, frame, given["by"], groups, warnings)
+        findings = Findings(
+            entry, flags, seed, frame, given["by"], groups, warnings, given.get("universe")
+        )
         outputs.write(findings)
         printed = getattr(findings, flags["format"])()
     if flags["format"] == "csv":

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from geoclust import files
-from geoclust.catalogue.model import Analysis
+from geoclust.catalogue.model import Analysis, Output
 from geoclust.cli import console
 from geoclust.cli.groups import Group
 from geoclust.cli.views import Findings
@@ -40,6 +40,8 @@ class Outputs:
             _require(self._output, _PAGES)
         elif self.wants_rows:
             files.output_format(self._output)
+            for path in [] if files.holds_layers(self._output) else map(self._beside, entry.layers):
+                files.check_output(path, inputs)
         elif self._output is not None:
             _require(self._output, (*_DOCUMENTS, *_TABLES))
 
@@ -64,6 +66,8 @@ class Outputs:
             if self._suffix in _DOCUMENTS:
                 text = findings.json() if self._suffix == ".json" else findings.text()
                 files.write_text(text, self._output, inputs=inputs)
+            elif self.wants_rows and findings.entry.layers:
+                self._write_layers(findings)
             else:
                 table = findings.rows() if self.wants_rows else findings.table()
                 files.write_layer(table, self._output, layer=self._layer, inputs=inputs)
@@ -82,6 +86,25 @@ class Outputs:
                 with files.atomic_write(path, inputs=inputs) as temporary:
                     save(finding.draw, temporary, _suffix(path)[1:], group.title)
                 console.tell(f"Wrote {path}")
+
+    def _write_layers(self, findings: Findings) -> None:
+        """Write the units and the further layers: into one file if it can hold them."""
+        path, inputs, rows = self._output, self._inputs, findings.rows()
+        layers = {layer: findings.table(layer.source) for layer in findings.entry.layers}
+        if files.holds_layers(path):
+            name = self._layer or Path(path).stem
+            named = {name + layer.source: table for layer, table in layers.items()}
+            files.write_layers({name: rows} | named, path, inputs=inputs)
+            return
+        files.write_layer(rows, path, layer=self._layer, inputs=inputs)
+        for layer, table in layers.items():
+            files.write_layer(table, self._beside(layer), inputs=inputs)
+            console.tell(f"Wrote {self._beside(layer)}")
+
+    def _beside(self, layer: Output) -> str:
+        """Return the name of a further layer's own file: ``clusters_outlines.shp``."""
+        cut = -len(files.output_format(self._output))
+        return f"{self._output[:cut]}{layer.source}{self._output[cut:]}"
 
     def _own(self, path: str, group: Group) -> str:
         """Return the name of a file that each group has its own of: ``plot-GA.png``."""

@@ -13,7 +13,7 @@ from geoclust._version import __version__
 from geoclust.catalogue.model import Analysis
 from geoclust.cli.finding import Finding
 from geoclust.cli.groups import Group
-from geoclust.errors import warn
+from geoclust.errors import InputError, warn
 from geoclust.files import csv_text
 from geoclust.files.names import folded, unused
 from geoclust.results.plain import plain
@@ -33,6 +33,7 @@ class Findings:
     by: Any
     groups: list[Group]
     warnings: list[str]
+    universe: pd.DataFrame | None
 
     def finished(self) -> list[tuple[Group, Finding]]:
         return [(group, group.finding) for group in self.groups if group.finding is not None]
@@ -90,9 +91,12 @@ class Findings:
             lines.append(f"Note: Add --seed {self.seed} to repeat this run.")
         return list(dict.fromkeys(lines))
 
-    def table(self) -> pd.DataFrame:
-        """Return the results' tables, one under another, with the group in front."""
-        tables = [finding.table() for _, finding in self.finished()]
+    def table(self, layer: str = "") -> pd.DataFrame:
+        """Return the results' tables or layers, one under another, with the group in front."""
+        tables = [
+            getattr(finding.result, layer) if layer else finding.table()
+            for _, finding in self.finished()
+        ]
         table = _stacked(tables).reset_index(drop=True)
         if self.by is not None:
             groups = zip(self.finished(), tables, strict=True)
@@ -101,12 +105,17 @@ class Findings:
         return table
 
     def rows(self) -> pd.DataFrame:
-        """Return every row of the input with its results, which are missing if it has none."""
+        """Return every unit with its results, which are missing if it has none."""
         found = _stacked([finding.result._unit_table() for _, finding in self.finished()])
         found = found.astype(dict.fromkeys(found.select_dtypes("integer"), "Int64"))
-        found = found.reindex(self.frame.index)
-        rows = self.frame.copy()
-        for name in self.frame.columns:
+        rows = (self.frame if self.universe is None else self.universe).copy()
+        if found.index.has_duplicates:
+            raise InputError(
+                f"Each group has an answer for every unit of the universe. Add the column "
+                f"{self.by!r} to the universe, or save the results as JSON."
+            )
+        found = found.reindex(rows.index)
+        for name in rows.columns:
             if folded(name) in found.columns:
                 renamed = unused(f"{name}_input", rows.columns)
                 warn(f"The results have a column {folded(name)!r}, so yours is now {renamed!r}.")

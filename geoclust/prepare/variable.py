@@ -35,24 +35,24 @@ def prepare_variable(
     *,
     kind: str | None,
     universe: Any = None,
-    every_column: bool = False,
+    argument: str = "column",
     **columns: Any,
 ) -> Mapped:
     """Check the accessor's arguments. ``columns`` are population, expected, risk and strata.
 
-    A partitioned frame brings only the columns that are named, unless ``every_column`` is set.
+    ``argument`` is what the caller calls the column.
     """
     columns = {name: value for name, value in columns.items() if value is not None}
-    wanted = None if every_column or column is None else [column, *columns.values()]
+    wanted = None if column is None else [column, *columns.values()]
     layer = Layer(frame, wanted, notes, runner)
     if column is None and (
         columns.keys() & {"population", "expected"} or kind not in (None, "yes_no")
     ):
-        raise InputError(f"Name the column to test with {option('column')}.")
+        raise InputError(f"Name the column to test with {option(argument)}.")
     if column is None and universe is None:
-        column = only_column(layer.table, values.is_yes_no, "yes/no", "column")
+        column = only_column(layer.table, values.is_yes_no, "yes/no", argument)
     series = (
-        pd.Series(True, layer.table.index) if column is None else layer.per_row(column, "column")
+        pd.Series(True, layer.table.index) if column is None else layer.per_row(column, argument)
     )
 
     if universe is not None:

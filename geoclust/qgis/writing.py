@@ -19,9 +19,13 @@ from qgis.core import (
     QgsFillSymbol,
     QgsGeometry,
     QgsMemoryProviderUtils,
+    QgsPalLayerSettings,
     QgsRendererCategory,
+    QgsSingleSymbolRenderer,
     QgsSymbol,
+    QgsTextFormat,
     QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
 from qgis.PyQt.QtGui import QColor
@@ -64,14 +68,14 @@ def layer_of_result(result: Any, name: str | None, groups: int | None) -> QgsVec
     label = free_name(str(table.index.name or "index"), attributes.columns)
     attributes.insert(0, label, table.index.to_flat_index())
     fields, rows = fields_and_rows(attributes)
-    kind, geometries = _geometries(shapes)
+    kind, geometries = geometries_of(shapes)
     layer = QgsMemoryProviderUtils.createMemoryLayer(name or title, fields, kind)
     layer.setCrs(_crs(shapes.crs))  # here, or QGIS 3.22 turns no CRS into longitude/latitude
     features = [new_feature(fields, *pair) for pair in zip(rows, geometries, strict=True)]
     if not layer.dataProvider().addFeatures(features)[0]:
         raise InputError(f"QGIS refused the features: {layer.dataProvider().lastError()}")
     layer.updateExtents()
-    for column in ("verdict", "group"):
+    for column in ("verdict", "group", "cluster"):
         if column in table.columns:
             colour_by(layer, column, table[column])
             break
@@ -98,12 +102,13 @@ def fields_and_rows(table: pd.DataFrame) -> tuple[QgsFields, list[list[Any]]]:
 
 
 def colour_by(layer: QgsVectorLayer, field: str, values: pd.Series) -> None:
-    """Colour a layer's verdicts or groups as geoclust's plots do."""
+    """Colour a layer's verdicts, groups or clusters as geoclust's plots do."""
     from geoclust.plots import style
 
     if not layer.isSpatial() or QgsSymbol.defaultSymbol(layer.geometryType()) is None:
         return
     counts = Counter(value for value in _typed(values)[1] if value is not None)
+    plain = {0} if values.name == "cluster" else set()
     if counts.keys() <= style.VERDICTS.keys():
         colours: dict[Any, Any] = style.VERDICTS
     else:
@@ -111,10 +116,11 @@ def colour_by(layer: QgsVectorLayer, field: str, values: pd.Series) -> None:
         colours = {
             # Past the palette, steps of the golden angle keep successive hues far apart.
             value: known[i] if i < len(known) else QColor.fromHsv(round(i * 137.5) % 360, 130, 215)
-            for i, value in enumerate(sorted(counts)[:_MOST_GROUPS])
+            for i, value in enumerate(sorted(counts.keys() - plain)[:_MOST_GROUPS])
         }
-    prefix = "Group " if values.name == "group" else ""
+    prefix = {"group": "Group ", "cluster": "Cluster "}.get(str(values.name), "")
     entries = [(key, colour, f"{prefix}{key}", counts[key]) for key, colour in colours.items()]
+    entries += [(key, style.BACKGROUND, "No cluster", counts[key]) for key in plain]
     rest = len(values) - sum(count for *_, count in entries)
     # An empty value stands for all others, NULL among them.
     entries.append(("", "#FFFFFF", "Other" if len(counts) > _MOST_GROUPS else "Left out", rest))
@@ -124,6 +130,21 @@ def colour_by(layer: QgsVectorLayer, field: str, values: pd.Series) -> None:
         if count
     ]
     layer.setRenderer(QgsCategorizedSymbolRenderer(field, categories))
+
+
+def style_outlines(layer: QgsVectorLayer) -> None:
+    """Draw polygons as dark outlines, labelled with their cluster's number."""
+    from geoclust.plots import style
+
+    look = {"style": "no", "outline_color": style.INK, "outline_width": "0.6"}
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(look)))
+    labels, text = QgsPalLayerSettings(), QgsTextFormat()
+    text.setSize(12)
+    text.buffer().setEnabled(True)
+    labels.fieldName = "cluster"
+    labels.setFormat(text)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+    layer.setLabelsEnabled(True)
 
 
 def _symbol(layer: QgsVectorLayer, colour: Any) -> QgsSymbol:
@@ -165,7 +186,7 @@ def _text(value: Any) -> str:
     return str(value)
 
 
-def _geometries(shapes: Any) -> tuple[Any, list[QgsGeometry | None]]:
+def geometries_of(shapes: Any) -> tuple[Any, list[QgsGeometry | None]]:
     """Return the layer's one geometry type, and each shape as that type."""
     import shapely
 

@@ -8,8 +8,10 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from matplotlib.colors import to_hex
+from PIL import Image
 
 from geoclust.plots import style
+from geoclust.report.hover import Tips, overlay
 
 _DPI = 200  # sharp in print and on dense screens
 
@@ -20,6 +22,7 @@ class Picture(NamedTuple):
     address: str
     width: int
     key: Sequence[tuple[str, str]] = ()  # the colours and labels of a legend set as text
+    overlay: str = ""  # an SVG that lies over it
 
 
 def save(draw: Callable[[], Any], target: Any, kind: str = "png", heading: str = "") -> float:
@@ -36,22 +39,25 @@ def save(draw: Callable[[], Any], target: Any, kind: str = "png", heading: str =
 
 def picture(draw: Callable[[], Any]) -> Picture:
     """Embed a plot. PNG stays small on any map, and the viewer in QGIS can show it."""
-    stream = io.BytesIO()
-    inches = save(draw, stream)
+    full, stream = io.BytesIO(), io.BytesIO()
+    inches = save(draw, full, "tiff")
+    # A plot has few colours, and a palette makes its file a third as large.
+    palette = Image.open(full).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
+    palette.save(stream, "png")
     encoded = base64.b64encode(stream.getvalue()).decode("ascii")
     return Picture(f"data:image/png;base64,{encoded}", round(120 * inches))
 
 
-def map_picture(draw: Callable[[], Any]) -> Picture:
+def map_picture(draw: Callable[[], Any], tips: Tips) -> Picture:
     """Embed a map with its legend as text, which fits names of any length and alphabet."""
-    key = []
+    key, drawn = [], []
 
     def without_legend() -> Any:
-        ax = draw()
+        drawn.append(ax := draw())
         if (legend := ax.get_legend()) is not None:
             for patch, text in zip(legend.get_patches(), legend.get_texts(), strict=True):
                 key.append((to_hex(patch.get_facecolor()), text.get_text().replace(r"\$", "$")))
             legend.remove()
         return ax
 
-    return picture(without_legend)._replace(key=key)
+    return picture(without_legend)._replace(key=key, overlay=overlay(drawn[0], tips))

@@ -13,6 +13,7 @@ TESTS = Option(
         "ann": "Average nearest neighbour",
         "ripley_k": "Ripley's K",
         "neighbors": "Neighbour test",
+        "scan": "Scan statistic",
     },
 )
 PATTERNS = Option(

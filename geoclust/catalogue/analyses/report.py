@@ -2,6 +2,7 @@
 
 from geoclust.catalogue import shared
 from geoclust.catalogue.analyses.compare import COMPARED
+from geoclust.catalogue.analyses.scan import DIRECTION, NAME
 from geoclust.catalogue.model import Analysis, Option
 
 ENTRY = Analysis(
@@ -13,14 +14,17 @@ ENTRY = Analysis(
     title="Report",
     question="Write an HTML report to send on.",
     about=(
-        "One file has the verdict, the map, the comparison, the plots, the notes and the methods.",
+        "One file says whether a column of any kind is clustered and where, with a map, the plots, "
+        "the notes and the methods. For yes/no it also has the comparison with the usual tests.",
     ),
     examples=(
         "counties.gpkg --observed high_unemployment -o report.html",
+        "counties.gpkg --observed deaths --population births -o report.html",
         "parcels.gpkg --column land_use --weights rook -o report.html",
     ),
     options=(
-        *COMPARED,
+        shared.OBSERVED.but(help=shared.COLUMN.help, python=shared.COLUMN.python),
+        *COMPARED[1:],
         Option(
             "column",
             "column",
@@ -30,8 +34,9 @@ ENTRY = Analysis(
         ),
         shared.WEIGHTS,
         Option("title", "text", "", "The heading; by default, the question that is answered."),
+        *(shared.POPULATION, shared.EXPECTED, shared.KIND, DIRECTION, NAME),
         *shared.TESTING,
     ),
-    plot="the map and both nulls",
+    plot="the first test",
     document=True,
 )

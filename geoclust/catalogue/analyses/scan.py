@@ -66,7 +66,7 @@ OVERDISPERSION = Option(
 _WEIGHTS = shared.WEIGHTS.but(
     help=f"For flexible clusters. {shared.WEIGHTS.help}", label="Neighbours", advanced=True
 )
-_NAME = Option(
+NAME = Option(
     "name",
     "column",
     "Field of unit names",
@@ -98,7 +98,7 @@ ENTRY = Analysis(
     keywords="satscan,kulldorff,flexscan,hot spot,hotspot,disease,outbreak,rates,counts",
     options=(
         *shared.VARIABLE,
-        *(SHAPE, MAX_SHARE, MAX_RADIUS, DIRECTION, OVERDISPERSION, MAX_UNITS, _WEIGHTS, _NAME),
+        *(SHAPE, MAX_SHARE, MAX_RADIUS, DIRECTION, OVERDISPERSION, MAX_UNITS, _WEIGHTS, NAME),
         *(_PERMUTATIONS, shared.ALPHA, shared.SEED, *shared.RUNNER),
     ),
     plot="the map of clusters",

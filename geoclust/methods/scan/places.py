@@ -38,11 +38,8 @@ class Places:
 
     def name(self, row: int) -> str:
         """Call a unit by its name, or else by its label."""
-        name = None if self.names is None else self.names.iloc[row]
-        if name is None or (pd.api.types.is_scalar(name) and pd.isna(name)) or name == "":
-            label = self.geometry.index[row : row + 1].tolist()[0]
-            return label if isinstance(label, str) else f"row {label}"
-        return " ".join(str(name).split())
+        name = None if self.names is None else self.names.array[row]
+        return unit_name(name, self.geometry.index[row])
 
     def outlines(self, clusters: list[np.ndarray], *, convex: bool) -> tuple[list[Any], list[Any]]:
         """Return the outline of each set of rows, on the plane and in the layer's CRS."""
@@ -69,6 +66,15 @@ class Places:
             hull = shapely.concave_hull(points, 0.3)
         outline = hull.buffer(margin, quad_segs=4)
         return outline.segmentize(outline.length / 100)  # its edges bend in another CRS
+
+
+def unit_name(name: Any, label: Any) -> str:
+    """Return a unit's name on one line, or its index label if it has none."""
+    if (pd.api.types.is_scalar(name) and pd.isna(name)) or name == "":
+        if isinstance(label, tuple):
+            label = f"({', '.join(map(str, label))})"
+        return label if isinstance(label, str) else f"row {label}"
+    return " ".join(str(name).split())
 
 
 def _dissolved(shapes: np.ndarray) -> Any:

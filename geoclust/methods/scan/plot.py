@@ -36,7 +36,13 @@ def plot_clusters(ax: Axes | None, result: ScanResult) -> Axes:
     title = f"Scan of {words.subject(result)}. {result._verdict_sentence()}"
     colours = {"Left out": style.VERDICTS["not tested"], **colours}
     ax = maps.plot_map(ax, shapes[known], labels[known], colours, title=title)
-    for row, outline in zip(clusters.itertuples(), result._planar, strict=True):
+    outline_clusters(ax, result)
+    return ax
+
+
+def outline_clusters(ax: Axes, result: ScanResult) -> None:
+    """Outline and number the clusters on a map of the same units."""
+    for row, outline in zip(result.clusters.itertuples(), result._planar, strict=True):
         significant = row.cluster <= result._n_significant
         line = {"linewidth": 1.2, "linestyle": "-" if significant else "--"}
         edge = PathPatch(
@@ -45,7 +51,6 @@ def plot_clusters(ax: Axes | None, result: ScanResult) -> Axes:
         ax.add_artist(edge)
         if row.cluster <= _MOST_NUMBERED:
             _number(ax, outline, str(row.cluster) if significant else "Best candidate")
-    return ax
 
 
 def _number(ax: Axes, outline: shapely.Geometry, text: str) -> None:

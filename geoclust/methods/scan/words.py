@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _MOST_LISTED = 10
 _KINDS = {"yes_no": "yes/no"}
-_SIDES = {"high": "high", "low": "low", "both": "high or low"}
+SIDES = {"high": "high", "low": "low", "both": "high or low"}
 _WHERE = Remedy(
     "plot() maps the clusters, .clusters lists them, and to_frame() gives each unit's",
     "--plot maps the clusters, and --output saves their outlines and their units",
@@ -79,7 +79,7 @@ def _contents(result: ScanResult, row: Any) -> str:
 
 
 def _answer(result: ScanResult) -> str:
-    side = "an unusual mix" if result.kind == "categories" else f"{_SIDES[result.direction]} values"
+    side = "an unusual mix" if result.kind == "categories" else f"{SIDES[result.direction]} values"
     if result.clusters.empty:
         return (
             f"No window of {side} qualifies as a cluster in {subject(result)}. If the limits on "
@@ -111,7 +111,8 @@ def _answer(result: ScanResult) -> str:
     return answer
 
 
-def _windows(result: ScanResult) -> str:
+def windows(result: ScanResult) -> str:
+    """Describe the windows that were tried."""
     base = "population" if result.population else "expected cases" if result.expected else "units"
     limits = [f"{percent(result.max_share)} of the {base}"]
     if result.max_units is not None:
@@ -138,7 +139,7 @@ def summary(result: ScanResult) -> Summary:
     facts = [
         ("Values", _KINDS.get(result.kind, result.kind) + (f", against {base!r}" if base else "")),
         ("Units", f"{result.n_units:,}"),
-        ("Windows", _windows(result)),
+        ("Windows", windows(result)),
         ("Chance means", _chance(result)),
         (
             "Log likelihood ratio",

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from operator import attrgetter
 from typing import Any, ClassVar
 
-import pandas as pd
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingException,
@@ -26,7 +26,7 @@ from geoclust.qgis.toolbox import worker
 from geoclust.qgis.toolbox.arguments import parameters_of
 from geoclust.qgis.toolbox.job import Job, text_of
 from geoclust.qgis.toolbox.parameters import Parameter, Source
-from geoclust.qgis.writing import colour_by
+from geoclust.qgis.writing import colour_by, style_outlines
 from geoclust.results.plain import plain
 
 
@@ -66,6 +66,8 @@ class Algorithm(QgsProcessingAlgorithm):
         entry, sink = self.entry, QgsProcessingParameterFeatureSink
         if entry.units:
             self.addParameter(sink("OUTPUT", entry.units.label, optional=True))
+        for name, label, _ in entry.layers:
+            self.addParameter(sink(name, label, compat.POLYGONS, optional=True))
         if entry.table:
             self.addParameter(
                 sink("OUTPUT_TABLE", entry.table, compat.ANY_TABLE, None, True, False)
@@ -98,7 +100,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self._files = [
             path for path in paths if path and not path.startswith("/vsi") and "://" not in path
         ]
-        self._mapped: tuple[str, pd.Series] | None = None
+        self._styles: dict[str, Callable[[QgsVectorLayer], None]] = {}
         return True
 
     def processAlgorithm(
@@ -115,7 +117,9 @@ class Algorithm(QgsProcessingAlgorithm):
             raise QgsProcessingException(str(error)) from None
 
     def _outputs(self, job: Job) -> dict[str, Any]:
-        job.check_destinations(("OUTPUT", "OUTPUT_TABLE", "OUTPUT_HTML"), self._files)
+        job.check_destinations(
+            (one.name() for one in self.destinationParameterDefinitions()), self._files
+        )
         entry, result = self.entry, job.call(self.entry)
         page = job.report(result)
         outputs = {
@@ -126,7 +130,14 @@ class Algorithm(QgsProcessingAlgorithm):
             table = worker.run(lambda _: result._unit_table(), job.feedback)
             units = table[list(entry.units.columns)]
             outputs["OUTPUT"] = job.write_units("OUTPUT", units)
-            self._mapped = outputs["OUTPUT"], units.iloc[:, -1]
+            # By position, since a format or a clash of names may have renamed the field.
+            self._styles[outputs["OUTPUT"]] = lambda layer: colour_by(
+                layer, layer.fields().names()[-1], units.iloc[:, -1]
+            )
+        for name, _, source in entry.layers:
+            if job.destination(name):
+                outputs[name] = job.write_outlines(name, getattr(result, source))
+                self._styles[outputs[name]] = style_outlines
         if entry.table and job.destination("OUTPUT_TABLE"):
             outputs["OUTPUT_TABLE"] = job.write_table("OUTPUT_TABLE", result.to_frame())
         if page is not None:
@@ -135,14 +146,12 @@ class Algorithm(QgsProcessingAlgorithm):
         return outputs
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
-        """Colour the output layer if it is, or is about to be, loaded."""
-        if self._mapped is not None:
-            identifier, values = self._mapped
+        """Style the output layers that are, or are about to be, loaded."""
+        for identifier, style in self._styles.items():
             load = context.willLoadLayerOnCompletion(identifier)
             layer = QgsProcessingUtils.mapLayerFromString(identifier, context, load)
             if layer is not None:
-                # By position, since a format or a clash of names may have renamed the field.
-                colour_by(layer, layer.fields().names()[-1], values)
+                style(layer)
         return {}
 
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from geoclust.qgis.toolbox.job import Job
 
 _FIELDS = ("column", "numbers", "marks", "columns", "region")
-_OF_THE_UNIVERSE = ("risk", "strata")
+_OF_THE_UNIVERSE = ("risk", "strata", "name")
 
 
 def parameters_of(entry: Analysis) -> Iterator[kinds.Parameter]:
@@ -78,6 +78,7 @@ def arguments_of(entry: Analysis, job: Job) -> tuple[dict[str, Any], list[str] |
     values, arguments = job.values, {}
     fields: list[str] = []
     universal = [values.get(name) for name in _OF_THE_UNIVERSE] if values.get("universe") else []
+    unnamed = "name" in values and values["name"] is None  # so a field of names must be found
     for option in entry.offered(QGIS):
         name, kind = option.name, option.kind
         value: Any = values.get(name)
@@ -86,7 +87,7 @@ def arguments_of(entry: Analysis, job: Job) -> tuple[dict[str, Any], list[str] |
         if kind == "marks":
             value = _marks(value, job)
         elif kind == "layer" and value is not None:
-            value = job.snapshot(value, universal)
+            value = job.snapshot(value, None if unnamed else universal)
         elif (layer := values.get(f"{name}_layer")) is not None:
             if value is not None:
                 raise InputError(f"Choose a {name} or a layer for it, not both.")
@@ -100,7 +101,8 @@ def arguments_of(entry: Analysis, job: Job) -> tuple[dict[str, Any], list[str] |
         if value is not None:
             arguments[name] = value
     # With no field chosen, an analysis of attributes takes every column of numbers.
-    return arguments, fields if fields or entry.geometry == "needed" else None
+    every = unnamed or not (fields or entry.geometry == "needed")
+    return arguments, None if every else fields
 
 
 def _marks(field: str | None, job: Job) -> Any:

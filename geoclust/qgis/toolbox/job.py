@@ -21,7 +21,7 @@ from geoclust.qgis import compat
 from geoclust.qgis.reading import Snapshot, plain
 from geoclust.qgis.toolbox import worker
 from geoclust.qgis.toolbox.arguments import arguments_of
-from geoclust.qgis.writing import fields_and_rows, new_feature
+from geoclust.qgis.writing import fields_and_rows, geometries_of, new_feature
 
 
 class Job:
@@ -38,6 +38,8 @@ class Job:
             for item in algorithm.inputs()
         }
         self._source = self.values.pop("input")
+        universe = self.values.get("universe")
+        self._units = self._source if universe is None else universe
         self.features = list(self._features_of(self._source))
 
     def destination(self, name: str) -> str:
@@ -62,8 +64,8 @@ class Job:
                 raise worker.Cancelled
             yield item
 
-    def snapshot(self, source: Any, names: Iterable[str | None] = ()) -> Snapshot:
-        """Copy another layer, with the named fields."""
+    def snapshot(self, source: Any, names: Iterable[str | None] | None = ()) -> Snapshot:
+        """Copy another layer, with the named fields, or all for ``None``."""
         return Snapshot(source, self._features_of(source), _wanted(source, names))
 
     def evaluate(self, text: str) -> list[Any]:
@@ -101,8 +103,7 @@ class Job:
         """Run the analysis on the input, and log the result."""
         given, names = arguments_of(entry, self)
         views = {one.name: given.pop(one.name, None) for one in entry.views}
-        wanted = None if names is None else _wanted(self._source, names)
-        layer = Snapshot(self._source, self._watched(self.features), wanted)
+        layer = Snapshot(self._source, self._watched(self.features), _wanted(self._source, names))
 
         def analyse(progress: Callable[[float], None]) -> tuple[Any, str]:
             arguments = {
@@ -146,18 +147,28 @@ class Job:
         return self._write(name, features, fields, compat.wkb_type("NoGeometry"))
 
     def write_units(self, name: str, table: pd.DataFrame) -> str:
-        """Write the input's features as they are, each with its row of ``table``."""
-        added, rows = fields_and_rows(table)
-        fields = QgsProcessingUtils.combineFields(self._source.fields(), added)
+        """Write the units' features as they are, each with its row of ``table``."""
+        source, (added, rows) = self._units, fields_and_rows(table)
+        own = self.features if source is self._source else self._features_of(source)
+        fields = QgsProcessingUtils.combineFields(source.fields(), added)
         features = (
             new_feature(fields, feature.attributes() + row, feature.geometry())
-            for feature, row in zip(self.features, rows, strict=True)
+            for feature, row in zip(own, rows, strict=True)
         )
-        return self._write(name, features, fields, self._source.wkbType())
+        return self._write(name, features, fields, source.wkbType())
+
+    def write_outlines(self, name: str, table: Any) -> str:
+        """Write a GeoDataFrame of polygons in the units' CRS."""
+        fields, rows = fields_and_rows(pd.DataFrame(table.drop(columns=table.geometry.name)))
+        shapes = geometries_of(table.geometry)[1]
+        for shape in filter(None, shapes):
+            shape.convertToMultiType()
+        features = (new_feature(fields, *pair) for pair in zip(rows, shapes, strict=True))
+        return self._write(name, features, fields, compat.wkb_type("MultiPolygon"))
 
     def _write(self, name: str, features: Iterable[QgsFeature], fields: Any, kind: Any) -> str:
         sink, identifier = self._algorithm.parameterAsSink(
-            self._parameters, name, self._context, fields, kind, self._source.sourceCrs()
+            self._parameters, name, self._context, fields, kind, self._units.sourceCrs()
         )
         if sink is None:
             raise InputError(self._algorithm.invalidSinkError(self._parameters, name))
@@ -187,7 +198,9 @@ def _is_file(destination: str) -> bool:
     return bool(path.suffix) and ":" not in destination[2:] and path.parent.is_dir()
 
 
-def _wanted(source: Any, names: Iterable[str | None]) -> set[str] | None:
+def _wanted(source: Any, names: Iterable[str | None] | None) -> set[str] | None:
     """Keep every field if a name is unknown, so that the error can offer the nearest."""
+    if names is None:
+        return None
     wanted = {name for name in names if name is not None}
     return wanted if wanted <= set(source.fields().names()) else None

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from geoclust.catalogue.spelling import option
 from geoclust.errors import MutedNotes
 from geoclust.execution.runner import Runner
 from geoclust.inference.settings import Settings
 from geoclust.inputs.variable import Variable
 from geoclust.methods.neighbor_test.analysis import NeighborTest
+from geoclust.methods.scan.analysis import Scan, pvalues_of
+from geoclust.methods.scan.design import Design
 from geoclust.nulls.sources import SubsetMaker
-from geoclust.study.battery import Outcome, neighbors
+from geoclust.study.battery import NO_WINDOW, Outcome, neighbors
 
 # Measures that many data sets, and returns what tests them under an alternative.
 Trial = Callable[[SubsetMaker, int, Runner], Callable[[str], list[Outcome]]]
@@ -42,4 +46,19 @@ def _neighbor_trial(variable: Variable, settings: Settings) -> Trial:
     return trial
 
 
-TRIALS = {"neighbors": _neighbor_trial}
+def _scan_trial(variable: Variable, settings: Settings) -> Trial:
+    scan = Scan.of(variable, Design(), settings.runner)
+    settings.announce(scan.seconds(settings.permutations), f"Fewer {option('datasets')}")
+    null = scan.draws(settings.permutations, settings.runner)
+
+    def trial(maker: SubsetMaker, sets: int, runner: Runner) -> Callable[[str], list[Outcome]]:
+        subsets = runner.draws(maker.draw, sets, cost=maker.cost, label="Data sets")
+        ratios, key = scan.of_subsets(subsets, runner), ("scan", "areal", NO_WINDOW, math.nan)
+        return lambda _: [
+            Outcome(*key, ratios, pvalues_of(ratios, null), np.full(sets, "clustered"))
+        ]
+
+    return trial
+
+
+TRIALS = {"neighbors": _neighbor_trial, "scan": _scan_trial}
