@@ -24,3 +24,12 @@ class Parsed(HTMLParser):
 @pytest.fixture
 def parsed():
     return Parsed
+
+
+@pytest.fixture
+def report(tmp_path, parsed):
+    def report(layer, *arguments, **keywords):
+        path = layer.clust.report(tmp_path / "report.html", *arguments, **keywords)
+        return parsed(path.read_text(encoding="utf-8"))
+
+    return report

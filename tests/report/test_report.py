@@ -15,15 +15,6 @@ def towns():
     return layer.assign(wet=layer["row"] < 3, side=np.where(layer["column"] < 4, "west", "east"))
 
 
-@pytest.fixture
-def report(tmp_path, parsed):
-    def report(layer, *arguments, **keywords):
-        path = layer.clust.report(tmp_path / "report.html", *arguments, **keywords)
-        return parsed(path.read_text(encoding="utf-8"))
-
-    return report
-
-
 def test_the_report_leads_with_the_verdict_and_holds_every_part(counties, report):
     made = report(counties, "hotspot25", column="kind", seed=4)
     compared = counties.clust.compare("hotspot25", seed=4)
@@ -31,7 +22,7 @@ def test_the_report_leads_with_the_verdict_and_holds_every_part(counties, report
     parts = [answer, "in orange", compared.to_dict()["advice"], "Notes", "Methods", "References"]
     places = [made.text.index(part) for part in parts]
     assert places == sorted(places)
-    assert made.tags.count("img") == 5
+    assert made.tags.count("img") == 6
     runs = counties.clust.runs_test("queen", "kind", seed=4)
     rates = map(percent, compared.to_frame()["false_alarm_rate"])
     for text in (*compared.notes, *rates, f"{runs.statistic:,} runs", "seed 4", "Ecology 35"):

@@ -96,3 +96,13 @@ def test_a_cluster_anywhere_shows_the_wrong_verdicts_of_tests_in_metres():
 def test_on_random_sets_every_rejection_is_a_wrong_verdict(study):
     table = study.to_frame().query("pattern == 'random'")
     assert table["wrong_verdict_rate"].tolist() == table["rejection_rate"].tolist()
+
+
+def test_the_scan_is_measured_on_shared_draws(grid):
+    table = grid.clust.power(
+        tests="scan", patterns=["random", "cluster_anywhere"], sizes=0.1, datasets=100, seed=1
+    ).to_frame()
+    assert table["test"].tolist() == ["scan", "scan"]
+    assert table["rejection_rate"][0] <= reference.binomial_range(100)[1] / 100
+    assert table["rejection_rate"][1] > 0.9
+    assert table["wrong_verdict_rate"][1] == 0
