@@ -76,8 +76,9 @@ class Command(click.Command):
 def _check_together(ctx: click.Context, entry: Analysis) -> None:
     source = click.core.ParameterSource.COMMANDLINE
     typed = {name for name in ctx.params if ctx.get_parameter_source(name) is source}
+    marks = {option.key for option in entry.options if option.kind == "marks"} & typed
     for name, needed in _NEEDS.items():
-        if name in typed and needed not in typed:
+        if name in typed and needed not in typed and not (needed == "observed" and marks):
             raise InputError(f"--{name.replace('_', '-')} needs --{needed}.")
     if "equals" in typed and typed & {"above", "below"}:
         raise InputError("Give --equals, or --above and --below, but not both kinds.")

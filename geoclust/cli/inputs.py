@@ -80,8 +80,9 @@ def arguments(entry: Analysis, flags: dict[str, Any], frame: pd.DataFrame) -> di
         ]
         found["columns"] = names if flags["columns"] else None
     if flags.get("equals") or flags.get("above") is not None or flags.get("below") is not None:
-        found["observed"] = conditions.marked(
-            column(frame, flags["observed"], Notes()),
+        key = "column" if flags["observed"] is None else "observed"
+        found[key] = conditions.marked(
+            column(frame, flags[key], Notes()),
             flags["equals"],
             flags["above"],
             flags["below"],

@@ -49,6 +49,24 @@ def test_partitioned_frame_gives_the_answer_in_memory(client, counties, test, cr
     )
 
 
+@pytest.mark.parametrize(
+    ("test", "column", "more"),
+    [
+        ("compare", "hotspot25", {"strata": "kind"}),
+        ("neighbor_test", "kind", {}),
+        ("neighbor_test", "cases", {"population": "people"}),
+        ("scan", "cases", {"population": "people"}),
+    ],
+)
+def test_the_main_calls_take_partitions_on_worker_processes(client, counties, test, column, more):
+    counties = counties.assign(people=100, cases=np.random.default_rng(0).poisson(3, 549))
+    parts = dask_geopandas.from_geopandas(counties, npartitions=4)
+    more = more | {"seed": 1, "permutations": 99}
+    remote = getattr(parts.clust, test)(column, executor=client, **more)
+    assert str(remote) == str(getattr(counties.clust, test)(column, **more))
+    assert remote.plot().get_title("left")
+
+
 def test_masks_universe_and_given_windows_work_on_partitions(grid):
     parts = dask_geopandas.from_geopandas(grid, npartitions=5)
     options = {"window": shapely.box(0, 0, 19.2, 20), "seed": 1}

@@ -61,7 +61,7 @@ def orange_spot(page):
     box = image.bounding_box()
     pixels = np.asarray(Image.open(io.BytesIO(image.screenshot())).convert("RGB"), int)
     down, across = np.nonzero(np.abs(pixels - [0xD5, 0x5E, 0x00]).sum(axis=2) < 30)
-    return box["x"] + across.min() + 3, box["y"] + down.max() - 3
+    return box["x"] + int(across.min()) + 3, box["y"] + int(down.max()) - 3
 
 
 @pytest.mark.parametrize("width", [1000, 375])

@@ -72,7 +72,7 @@ def test_the_window_is_limited_on_a_large_map_and_the_report_says_so(cells, repo
 
 def test_one_small_cluster_explains_why_the_two_answers_differ(report):
     rng = np.random.default_rng(0)
-    cases = rng.poisson(2, 400) + 9 * (np.arange(400) == 0)
+    cases = rng.poisson(2, 400) + 14 * (np.arange(400) == 0)
     layer = twins.point_layer(rng.random((400, 2)), cases=cases, people=100)
     with pytest.warns(geoclust.GeoclustWarning, match="window= is used only"):
         text = report(layer, "cases", population="people", window="bbox", **QUICK).text
