@@ -83,7 +83,7 @@ class TableMethods(FrameMethods):
                 "risk and strata are for locations. To test the attributes of some rows, filter "
                 f"them first; to bound attributes, use {option('frame')}."
             )
-        table = NumericTable.of(select_columns(self._frame, columns, notes))
+        table = NumericTable.of(select_columns(self._frame, columns, notes), notes)
         frame = "bbox" if frame is None else frame
         return analysis.hopkins_of_table(table, frame, choices, settings, notes)
 
@@ -126,7 +126,7 @@ class TableMethods(FrameMethods):
         notes = Notes()
         data = select_columns(self._frame, columns, notes)
         if weights is None:
-            table = NumericTable.of(data)
+            table = NumericTable.of(data, notes)
             path = map_order(self._frame, table)
             return analysis.hoeffding_of_table(table, missing, settings, notes, path)
         table, neighbours = table_with_neighbours(

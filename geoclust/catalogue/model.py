@@ -31,7 +31,7 @@ KINDS = {
     "window": "str, polygon, GeoSeries or GeoDataFrame",
     "region": "str, mask, polygon, GeoSeries or GeoDataFrame",
     "frame": "str, (lower, upper) or polygon",
-    "weights": '{{"queen", "rook"}}, int, libpysal W or Graph, or matrix',
+    "weights": '{{"queen", "rook", "touching", "bordering"}}, int, libpysal W or Graph, or matrix',
 }
 
 

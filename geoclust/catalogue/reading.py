@@ -12,10 +12,11 @@ READING = (
     _option("x", "column", "A table's column of x or longitude."),
     _option("y", "column", "A table's column of y or latitude."),
     _option("wkt", "column", "A table's column of well-known text."),
-    _option("crs", "text", "The CRS the coordinates are in, such as EPSG:4326."),
+    _option("crs", "text", "The CRS the coordinates are in, such as EPSG:4326; none for pixels."),
     _option("encoding", "text", "The text encoding, such as cp1252."),
     _option("delimiter", "text", "The character between cells, or tab or space."),
     _option("decimal", "text", "The decimal mark: a point or a comma."),
     _option("header_row", "count", "The row of column names, from 1; 0 for none."),
-    _option("missing", "texts", "A value that means no value, in place of NA and the like."),
+    _option("missing", "texts", "A value that means no value, besides NA and the like."),
+    _option("where", "texts", "Keep the rows with COLUMN=VALUE, or !=, <, <=, >, >=."),
 )

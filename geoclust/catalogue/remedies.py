@@ -24,6 +24,12 @@ AS_NUMBERS = Remedy(
     "convert it first with the field calculator",
 )
 AS_MISSING = Remedy("replace them with NaN", "list them in --missing", "set them to NULL")
+NO_DATA = Remedy(
+    "replace it with NaN, or read the file with missing={code}",
+    "add --missing {code}",
+    "set it to NULL",
+)
+NO_CRS = Remedy("gdf.set_crs(None, allow_override=True)", "--crs none", "a layer with no CRS")
 TIDY = Remedy("use .str.strip().str.lower()", "correct them in the file")
 SET_CRS = Remedy("gdf.set_crs(crs, allow_override=True)", "--crs", "Assign projection")
 SET_DEGREES = Remedy(
@@ -36,7 +42,7 @@ TO_DEGREES = Remedy(
 )
 CLIP = Remedy(
     "first with gdf.clip(window)",
-    "first, by clipping the layer in your GIS",
+    "with --clip",
     "first with Clip or Extract by location",
 )
 OWN_WINDOW = Remedy("window=polygon", "--window FILE", "'Study area layer'")

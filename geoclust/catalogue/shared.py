@@ -116,16 +116,20 @@ K = Option(
 )
 COLUMNS = Option("columns", "columns", "Fields", "The columns of numbers.")
 SCALE = Option("scale", "flag", "Scale the fields", "Give each column the same spread.", False)
+CONTIGUITY = ("queen", "rook", "touching", "bordering")
 WEIGHTS = Option(
     "weights",
     "weights",
     "Neighbours",
-    "Polygons that share a corner (queen) or a border (rook), or a number of nearest units.",
+    "Polygons that share a corner (queen) or a border (rook), or a number of nearest units. Where "
+    "borders were drawn without common vertices, touching and bordering replace queen and rook.",
     "queen",
     choices={
         "queen": "Polygons that share a border or a corner (queen)",
         "rook": "Polygons that share a border (rook)",
         "nearest": "The nearest units",
+        "touching": "Polygons that touch anywhere, even with no common vertex",
+        "bordering": "Polygons that share a border, even with no common vertex",
     },
     python="Or weights of your own: a matrix is matched to the rows by position, and a ``W`` or "
     "``Graph`` by id.",

@@ -13,6 +13,7 @@ _NEEDS = {
     "equals": "observed",
     "above": "observed",
     "below": "observed",
+    "clip": "window",
     "join": "on",
     "on": "join",
     "output_layer": "output",
@@ -51,6 +52,19 @@ class Command(click.Command):
                 with formatter.section(section):
                     formatter.write_dl(records, col_max=26)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Parse as usual, and keep a record of each flag whose earlier values are lost."""
+        if args and not ctx.resilient_parsing:
+            last, _, order = self.make_parser(ctx).parse_args(list(args))
+            ctx.meta[flags.REPEATED] = {
+                "/".join(flag.opts[:1] + flag.secondary_opts[:1]): last[flag.name or ""]
+                for flag in order
+                if order.count(flag) > 1
+                and not flag.multiple
+                and (flag.secondary_opts or not getattr(flag, "is_flag", False))
+            }
+        return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> None:
         """Run the analysis, and end with one of the documented statuses."""
         given = {flag.name: ctx.params[flag.name] for flag in self.params if flag.name}
@@ -59,7 +73,7 @@ class Command(click.Command):
             from geoclust.cli import job
 
             with speaking(name=SHELL, method=self._entry.method):
-                status = job.run(self._entry, given)
+                status = job.run(self._entry, given, ctx.meta.get(flags.REPEATED, {}))
         except InputError as error:
             console.tell(f"Error: {error}")
             status = console.BAD_INPUT

@@ -30,7 +30,10 @@ class _Commands(click.Group):
 def main() -> None:
     """Is this pattern really clustered?
 
-    Reads GeoPackage, Shapefile, GeoJSON, FlatGeobuf, GeoParquet, File Geodatabase, CSV and xlsx.
+    Reads layers (GeoPackage, Shapefile, GeoJSON, TopoJSON, FlatGeobuf, GeoParquet, File
+    Geodatabase, KML, GML, GPX, MapInfo), tables (CSV and other delimited text, xlsx, xls, ods,
+    Parquet, dBASE), any of these in a zip file, and .gal and .gwt weights.
+
     Each command has its own --help. For example:
 
       geoclust compare counties.gpkg --observed high_unemployment

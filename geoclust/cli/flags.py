@@ -14,6 +14,7 @@ from geoclust.catalogue.spelling import speaking, spell
 from geoclust.cli.parsing import ADDRESS, TYPES, Word
 
 READ_OPTIONS = tuple(option.name for option in READING)
+REPEATED = "geoclust.repeated"  # in the context's meta: each such flag, and its last value
 FILE_KINDS = {"layer": "FILE", "window": "NAME|FILE", "region": "COLUMN|FILE"}
 SECTIONS = ("Observed units", "Test", "Output", "Reading", "Reading other files", "Running")
 
@@ -27,6 +28,7 @@ _HINTS = {
     "columns": " Repeatable.",
     "texts": " Repeatable.",
     "radii": " Write a count as 5, distances as 1000,2000, and one distance as 1000.0.",
+    "weights": " Or a .gal or .gwt file.",
     "frame": " Write bounds as 0:1 or 0,0:14,100.",
 }
 _PLACES = {
@@ -53,9 +55,11 @@ def _read_options(ctx: click.Context, param: click.Parameter, pairs: Sequence[st
         if not equals or name not in READ_OPTIONS or (name == "header_row" and not value.isdigit()):
             names = ", ".join(READ_OPTIONS).replace("_", "-")
             raise click.BadParameter(f"{pair!r} is not NAME=VALUE, with a NAME among {names}.")
-        if name == "missing":
+        if name in ("missing", "where"):
             options.setdefault(name, []).append(value)
         else:
+            if name in options:
+                ctx.meta.setdefault(REPEATED, {})[f"{param.opts[0]} {written}"] = value
             options[name] = int(value) if name == "header_row" else value
     return options
 
@@ -105,6 +109,9 @@ def _flags(option: Option, section: str = "") -> Iterator[Flag]:
     yield Flag(name, help, section, required=option.required, **settings)
     if kind in FILE_KINDS:
         yield _read_option(option.name)
+        if kind == "window":
+            help = "Leave out the units whose centroid, and most of whose area, is outside the "
+            yield Flag("--clip", f"{help}file of --window.", is_flag=True, default=False)
     elif kind == "marks":
         if option.name != "observed":
             yield from _flags(shared.OBSERVED.but(help=f"A yes/no column, in place of {name}."))
@@ -163,6 +170,14 @@ _COMMON = (
         type=ADDRESS,
     ),
     Flag("--join", "Attach this table's columns to FILE.", "Reading", metavar="TABLE"),
-    Flag("--on", "The key of --join: one column, or LEFT=RIGHT.", "Reading", metavar="KEY"),
+    Flag(
+        "--on",
+        "The key of --join: a column, LEFT=RIGHT, or LEFT=A+B for two codes end to end. Repeat it "
+        "for several keys.",
+        "Reading",
+        metavar="KEY",
+        multiple=True,
+        callback=lambda ctx, param, keys: list(keys) if len(keys) > 1 else next(iter(keys), None),
+    ),
     _read_option("join", "layer=Sheet2"),
 )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,52 +12,108 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geoclust import files
 from geoclust.catalogue.model import Analysis
 from geoclust.catalogue.spelling import speaking
 from geoclust.cli import conditions
 from geoclust.cli.flags import READ_OPTIONS
+from geoclust.cli.parsing import is_weights_file
 from geoclust.errors import InputError, Notes, suggestion, warn
-from geoclust.files.readers.coordinates import parse_crs
+from geoclust.files.names import folded, source
+from geoclust.files.readers import coordinates, filters, joining, reading
+from geoclust.files.readers.neighbours import read_neighbours
+from geoclust.files.readers.remarks import Remark, tell
 from geoclust.inputs import values
+from geoclust.prepare.clipping import clipped
 from geoclust.prepare.columns import attribute_names, caseless, column, per_row
 from geoclust.windows.given import WINDOW_NAMES
 
-_TABLES = (".csv", ".tsv", ".txt", ".dat", ".gz", ".xlsx", ".xlsm")
+_TABLES = (".csv", ".tsv", ".txt", ".dat", ".gz", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _SHAPEFILES = (".shp", ".shz", ".zip", ".dbf")
+_ROLES = ("file", "join", "universe", "window", "region", "weights")
 
 
 def paths(flags: dict[str, Any]) -> list[str]:
     """Return every input file, so that no output can replace one."""
-    given = (flags.get(name) for name in ("file", "join", "universe", "window", "region"))
-    return [path for path in given if path and os.path.exists(os.path.expanduser(path))]
+    given = (flags.get(role) for role in _ROLES)
+    files = (source(path)[0] for path in given if isinstance(path, str) and path.strip())
+    return [str(file) for file in files if os.path.exists(file)]
 
 
-def load(flags: dict[str, Any], *, geometry: bool | None) -> pd.DataFrame:
+def load(entry: Analysis, flags: dict[str, Any], *, geometry: bool | None) -> pd.DataFrame:
     """Read FILE and join its table. ``geometry`` is needed, unwanted or (None) welcome."""
     file, table = flags["file"], flags["join"]
     options = {name: flags[name] for name in READ_OPTIONS if flags[name] not in (None, ())}
-    passed_on = {}
-    if table is not None and not file.lower().endswith(_TABLES):
-        unused = ["delimiter", "decimal", "header_row"]
-        unused += [] if file.lower().endswith(_SHAPEFILES) else ["encoding"]
-        passed_on = {name: options.pop(name) for name in unused if name in options}
-    frame = files.read(file, geometry=geometry is not False, **options)
+    passed_on = {"geometry": False, "missing": options.get("missing")}
+    if table is not None:
+        options.pop("where", None)
+        if not file.lower().endswith(_TABLES):
+            unused = ["delimiter", "decimal", "header_row"]
+            unused += [] if file.lower().endswith(_SHAPEFILES) else ["encoding"]
+            passed_on |= {name: options.pop(name) for name in unused if name in options}
+    remarks: list[Remark] = []
+    frame = reading.load(file, remarks, geometry=geometry is not False, **options)
     if geometry and not isinstance(frame, gpd.GeoDataFrame):
         raise InputError(
             f"{file} has no geometry. Name its coordinate columns with --x and --y, or --wkt; or "
             "give the boundaries as FILE, and this table as --join TABLE --on KEY."
         )
-    if table is None:
-        return frame
-    if "missing" in options:
-        passed_on["missing"] = options["missing"]
-    attributes = _read_other("join", flags, {**passed_on, "geometry": False})
-    return files.join(frame, attributes, flags["on"])
+    if table is not None:
+        with speaking(role="join"):
+            attributes = reading.load(table, remarks, **passed_on | flags["join_option"])
+        frame = joining.attach(*_filtered(frame, attributes, flags, remarks), flags["on"], remarks)
+    # The analysis itself warns of codes for no data, in the columns that it uses.
+    tell((one for one in remarks if one.kind != "no data"), frame, _used(entry, flags, frame))
+    return frame
 
 
-def arguments(entry: Analysis, flags: dict[str, Any], frame: pd.DataFrame) -> dict[str, Any]:
-    """Return the arguments that are more than the text of their flag."""
+def _filtered(
+    layer: pd.DataFrame, table: pd.DataFrame, flags: dict[str, Any], remarks: list[Remark]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Give each --where to the file that has its column. If both have, it is the table's."""
+    columns = {folded(name): name for name in (*attribute_names(layer), *table.columns)}
+    asked = filters.conditions(flags["where"], list(columns.values()), "either file")
+    theirs = [one for one in asked if one.column in table.columns]
+    ours = [one for one in asked if one not in theirs]
+    # A long layer is filtered along with its table, but one of another year is not emptied.
+    for one in theirs:
+        for name in (name for name in layer.columns if folded(name) == folded(one.column)):
+            with contextlib.suppress(InputError):
+                ours += [own] if (own := one._replace(column=name)).rows(layer).any() else []
+    return (
+        filters.select(layer, ours, flags["file"], remarks),
+        filters.select(table, theirs, flags["join"], remarks),
+    )
+
+
+def _used(entry: Analysis, flags: dict[str, Any], frame: pd.DataFrame) -> list[Any] | None:
+    """Name the columns whose doubts concern this command, or None if any may."""
+    kinds = ("column", "numbers", "marks", "region")
+    names = [flags.get(one.key) for one in entry.options if one.kind in kinds]
+    if not any(names := [*names, flags.get("observed"), *(_columns(flags, frame) or ())]):
+        return None
+    keys = [flags["on"]] if isinstance(flags["on"], str) else flags["on"] or []
+    names += [name for text in (*keys, *flags["where"]) for name in re.split("[!<>=+,]", text)]
+    return [
+        *names,
+        flags["by"],
+        flags["x"],
+        flags["y"],
+        *filter(coordinates.is_axis, frame.columns),
+    ]
+
+
+def _columns(flags: dict[str, Any], frame: pd.DataFrame) -> list[str] | None:
+    known = set(attribute_names(frame))
+    names = [
+        name
+        for text in flags.get("columns", ())
+        for name in ([text] if text in known else filter(None, map(str.strip, text.split(","))))
+    ]
+    return names if flags.get("columns") else None
+
+
+def other_layers(flags: dict[str, Any], frame: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Read the other files that flags name. Also return the frame, as --clip leaves it."""
     found: dict[str, Any] = {}
     if flags.get("universe") is not None:
         found["universe"] = _read_layer("universe", flags)
@@ -68,17 +125,25 @@ def arguments(entry: Analysis, flags: dict[str, Any], frame: pd.DataFrame) -> di
                 f"{', '.join(WINDOW_NAMES)}, or give a file of polygons."
             )
         found["window"] = name if name in WINDOW_NAMES else _read_layer("window", flags)
+    if flags.get("clip"):
+        if isinstance(found["window"], str):
+            raise InputError("--clip needs a file of polygons as --window, not a name.")
+        frame = clipped(frame, found["window"], "the layer")
+        if "universe" in found:
+            found["universe"] = clipped(found["universe"], found["window"], "the universe")
     region = flags.get("region")
     if region is not None and region not in frame.columns and _looks_like_file(region):
         found["region"] = _read_layer("region", flags)
+    if is_weights_file(flags.get("weights")):
+        found["weights"] = read_neighbours(flags["weights"])
+    return frame, found
+
+
+def arguments(entry: Analysis, flags: dict[str, Any], frame: pd.DataFrame) -> dict[str, Any]:
+    """Return the columns and conditions, which are more than the text of their flags."""
+    found: dict[str, Any] = {}
     if "columns" in flags:
-        known = set(attribute_names(frame))
-        names = [
-            name
-            for text in flags["columns"]
-            for name in ([text] if text in known else filter(None, map(str.strip, text.split(","))))
-        ]
-        found["columns"] = names if flags["columns"] else None
+        found["columns"] = _columns(flags, frame)
     if flags.get("equals") or flags.get("above") is not None or flags.get("below") is not None:
         key = "column" if flags["observed"] is None else "observed"
         found[key] = conditions.marked(
@@ -86,7 +151,6 @@ def arguments(entry: Analysis, flags: dict[str, Any], frame: pd.DataFrame) -> di
             flags["equals"],
             flags["above"],
             flags["below"],
-            own_gaps=bool(flags["missing"]),
         )
     for option in entry.options:
         if option.kind == "marks" and option.key != "observed" and flags["observed"] is not None:
@@ -107,21 +171,18 @@ def _looks_like_file(text: str) -> bool:
 
 
 def _read_layer(role: str, flags: dict[str, Any]) -> gpd.GeoDataFrame:
-    layer = _read_other(role, flags, {})
+    bare = coordinates.is_none(flags["crs"])
+    with speaking(role=role):  # so that its messages name its own flag
+        options = {"crs": "none"} if bare else {}
+        layer = reading.read(flags[role], **options | flags[f"{role}_option"])
     if not isinstance(layer, gpd.GeoDataFrame):
         raise InputError(
             f"The {role} {flags[role]} has no geometry. Name its columns with --{role}-option "
             f"wkt=COLUMN, or --{role}-option x=COLUMN --{role}-option y=COLUMN."
         )
-    if layer.crs is None and flags["crs"] is not None:
-        return layer.set_crs(parse_crs(flags["crs"]))
+    if layer.crs is None and flags["crs"] is not None and not bare:
+        return layer.set_crs(coordinates.parse_crs(flags["crs"]))
     return layer
-
-
-def _read_other(role: str, flags: dict[str, Any], defaults: dict[str, Any]) -> pd.DataFrame:
-    """Read a file other than FILE, whose messages must name its own flag."""
-    with speaking(role=role):
-        return files.read(flags[role], **defaults | flags[f"{role}_option"])
 
 
 @contextlib.contextmanager

@@ -12,20 +12,25 @@ from geoclust.cli import console, inputs
 from geoclust.cli.finding import Finding
 from geoclust.cli.groups import Group, split
 from geoclust.cli.outputs import Outputs
+from geoclust.cli.parsing import is_weights_file
 from geoclust.cli.views import Findings
 from geoclust.errors import InputError, Notes, warn
 from geoclust.prepare.columns import column
 
 
-def run(entry: Analysis, flags: dict[str, Any]) -> int:
+def run(entry: Analysis, flags: dict[str, Any], repeated: dict[str, Any]) -> int:
     """Do the work and return the exit status. Files come first, so a closed pipe loses none."""
     asked = any(flags[option.key] for option in entry.follow_ups)
     draws = asked or any(option.name == "seed" for option in entry.offered(PYTHON))
     seed = options.seed_number(flags["seed"]) if draws else None
     outputs = Outputs(entry, flags, inputs.paths(flags))
     with console.warnings_told() as warnings:
+        for flag, last in repeated.items():
+            value = "" if isinstance(last, bool) else f", {last!r},"
+            warn(f"{flag} was given more than once. Only the last{value} was used.")
         frame = _load(entry, flags)
-        given = flags | inputs.arguments(entry, flags, frame)
+        frame, layers = inputs.other_layers(flags, frame)
+        given = flags | layers | inputs.arguments(entry, flags, frame)
         given |= {"seed": seed, "rows_wanted": outputs.wants_rows}
         groups = [Group(slice(None), universe=given.get("universe"))]
         if flags["by"] is not None:
@@ -53,18 +58,21 @@ def _load(entry: Analysis, flags: dict[str, Any]) -> pd.DataFrame:
     """Read the input. Columns that only look like coordinates do not stop a test of a table."""
     geometry = _geometry(entry, flags)
     try:
-        return inputs.load(flags, geometry=geometry)
+        return inputs.load(entry, flags, geometry=geometry)
     except InputError as error:
         asked = geometry or any(flags[name] is not None for name in ("x", "y", "wkt", "crs"))
         if asked or entry.geometry != "welcome":
             raise
-        frame = inputs.load(flags, geometry=False)
+        frame = inputs.load(entry, flags, geometry=False)
         warn(f"The rows are tested as a plain table, without their places. {error}")
         return frame
 
 
 def _geometry(entry: Analysis, flags: dict[str, Any]) -> bool | None:
     """Say whether geometry is needed (True), welcome (None) or of no use (False)."""
+    mapped = "universe" in flags or flags.get("plot_kind") == "map"
+    if is_weights_file(flags.get("weights")) and not mapped:
+        return None
     if entry.geometry == "needed":
         return not flags.get(entry.plain_with)
     if flags.get("weights") is not None or flags.get("plot_kind") == "map":

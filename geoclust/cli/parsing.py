@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from geoclust.catalogue.shared import CONTIGUITY
 from geoclust.errors import suggestion
 
 
@@ -69,8 +70,15 @@ def _radii(text: str) -> int | list[float]:
     return int(text) if text.isdigit() else listed(finite)(text)
 
 
+def is_weights_file(weights: Any) -> bool:
+    """Tell whether --weights names a file."""
+    return isinstance(weights, str) and weights.lower().endswith((".gal", ".gwt"))
+
+
 def _weights(text: str) -> str | int:
-    return text.lower() if text.lower() in ("queen", "rook") else int(text)
+    if is_weights_file(text):
+        return text
+    return text.lower() if text.lower() in CONTIGUITY else int(text)
 
 
 def _word(text: str) -> str:
@@ -108,5 +116,9 @@ TYPES = {
         "a count such as 5, or distances such as 1000,2000 with no thousands separators",
     ),
     "frame": Parsed("NAME|LOWER:UPPER", _frame, "a name, or bounds such as 0,0:14,100"),
-    "weights": Parsed("queen|rook|K", _weights, "queen, rook or a number of nearest neighbours"),
+    "weights": Parsed(
+        "RULE|K|FILE",
+        _weights,
+        f"{', '.join(CONTIGUITY)}, a number of nearest neighbours, or a .gal or .gwt file",
+    ),
 }

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, listing, suggestion
+from geoclust.inputs.keys import folded
 
 PathLike = str | os.PathLike[str]
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".qpj", ".sbn", ".sbx")
@@ -28,9 +28,17 @@ def local_path(path: PathLike) -> Path:
     return Path(os.path.expanduser(text)).absolute()
 
 
-def folded(name: object) -> str:
-    """Reduce a name to what is left when case and spacing are ignored."""
-    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
+def source(path: PathLike) -> tuple[Path, str | None]:
+    """Split ``db.gdb/counties`` or ``map.gpkg|layername=counties`` into a file and a layer."""
+    file = local_path(path)
+    if os.path.exists(file):
+        return file, None
+    if named := re.fullmatch(r"(.+)\|layername=([^|]+)", str(file)):
+        return Path(named[1]), named[2]
+    holder = next((parent for parent in file.parents if os.path.exists(parent)), file)
+    if os.path.isfile(holder) or holder.suffix.lower() == ".gdb":
+        return holder, file.name.removeprefix("main.")  # as ArcGIS names a GeoPackage's layers
+    return file, None
 
 
 def find(name: object, known: Iterable[Any], kind: str, where: str) -> Any:

@@ -70,6 +70,8 @@ def _kind_of(series: pd.Series) -> str:
         return "yes_no"
     if isinstance(series.dtype, pd.CategoricalDtype):
         return "categories"
+    if values.is_marked_numbers(series):
+        return "numbers"
     present = series.dropna()
     if pd.api.types.infer_dtype(present) not in ("string", "mixed", "mixed-integer"):
         return "numbers"

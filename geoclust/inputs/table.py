@@ -5,6 +5,7 @@ from __future__ import annotations
 import decimal
 import numbers
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ import pandas as pd
 from geoclust.catalogue import remedies
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted, listing
+from geoclust.inputs import cells
 from geoclust.inputs import values as column_values
 
 LARGEST = 1e150  # the square of anything larger overflows
@@ -28,7 +30,7 @@ class NumericTable:
     columns: pd.Index
 
     @classmethod
-    def of(cls, data: Any) -> NumericTable:
+    def of(cls, data: Any, notes: Notes) -> NumericTable:
         """Read a DataFrame, Series or array; refuse text, dates and infinite values."""
         frame = _frame(data)
         if not frame.shape[1]:
@@ -41,7 +43,7 @@ class NumericTable:
         if all(isinstance(kind, np.dtype) and kind.kind in "biuf" for kind in frame.dtypes):
             values = frame.to_numpy(float)
         else:
-            values = np.column_stack([as_numbers(column) for _, column in frame.items()])
+            values = np.column_stack([as_numbers(column, notes) for _, column in frame.items()])
         endless = np.abs(values) > LARGEST
         if endless.any():
             raise InputError(
@@ -49,6 +51,9 @@ class NumericTable:
                 f"(rows {listing(frame.index[endless.any(axis=1)])}). They come from a division "
                 f"by zero or stand for no data: {remedies.AS_MISSING()}, or drop those rows."
             )
+        for place in np.flatnonzero(cells.no_data_codes(values).any(axis=0)):
+            name = f"Column {frame.columns.tolist()[place]!r}"
+            notes.warn(cells.no_data_doubt(name, values[:, place]))
         return cls(values, frame.index, frame.columns)
 
     def take(self, rows: np.ndarray) -> NumericTable:
@@ -111,16 +116,19 @@ def holds_numbers(column: pd.Series) -> bool:
     return column.dtype.kind == "O" and all(isinstance(v, real) for v in column.dropna())
 
 
-def as_numbers(column: pd.Series) -> np.ndarray:
-    """Return a column as floats. Text is never parsed, because codes look like numbers too."""
+def as_numbers(column: pd.Series, notes: Notes) -> np.ndarray:
+    """Return a column as floats."""
     if column.dtype.kind in "biuf":
         return column.to_numpy(float, na_value=np.nan)
     if holds_numbers(column):
         return np.array([np.nan if pd.isna(value) else float(value) for value in column])
+    if column_values.is_marked_numbers(column):
+        return column_values.numbers(column, "data", notes)
     kind = {"M": "dates", "m": "durations", "c": "complex numbers"}.get(column.dtype.kind, "text")
     if isinstance(column.dtype, pd.CategoricalDtype):
         kind = "categories"
-    odd = [value for value in column.dropna().iloc[:1000] if not isinstance(value, numbers.Real)]
+    odd = [value for value in column.dropna() if not isinstance(value, numbers.Real)]
+    odd = list(islice((v for v in odd if not cells.stands_for_number(str(v))), 3)) or odd
     example = f" ({listing(map(repr, odd[:3]))})" if odd else ""
     raise InputError(
         f"Column {column.name!r} is not numeric: it holds {kind}{example}. Leave it out, or if it "

@@ -12,10 +12,7 @@ import pandas as pd
 from geoclust.catalogue import remedies
 from geoclust.catalogue.spelling import analysis, option
 from geoclust.errors import InputError, Notes, counted, listing
-
-_YES = frozenset({"1", "1.0", "yes", "y", "true", "t"})
-_NO = frozenset({"0", "0.0", "no", "n", "false", "f"})
-_BLANK = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "<na>"})
+from geoclust.inputs import cells
 
 
 def subject(series: pd.Series, argument: str) -> str:
@@ -70,7 +67,7 @@ def _answer(value: Any) -> int | None:
     if isinstance(value, Number | np.bool_):
         return 1 if value == 1 else 0 if value == 0 else None
     word = str(value).strip().casefold()
-    return 1 if word in _YES else 0 if word in _NO else -1 if word in _BLANK else None
+    return 1 if word in cells.YES else 0 if word in cells.NO else -1 if cells.is_gap(word) else None
 
 
 def is_yes_no(series: pd.Series) -> bool:
@@ -103,6 +100,12 @@ def yes_no(series: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     codes, distinct = _distinct(series, "observed")
     answers = [_answer(value) for value in distinct]
     if None in answers:
+        others = [value for value, answer in zip(distinct, answers, strict=True) if answer is None]
+        if cells.no_data_codes(found := _as_floats([str(value) for value in others])).all():
+            raise InputError(
+                f"{subject(series, 'observed')} is not yes/no: it also has {listing(others)}. If "
+                f"that means no value, {remedies.NO_DATA(code=f'{found[0]:.15g}')}."
+            )
         relation, value = "==", distinct[answers.index(1) if 1 in answers else 0]
         if pd.api.types.is_numeric_dtype(series) and len(distinct) > 10:
             relation, value = ">", float(f"{series.median():g}")
@@ -116,8 +119,24 @@ def yes_no(series: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     return state == 1, state >= 0
 
 
+def _as_floats(distinct: list[Any]) -> np.ndarray:
+    """Return the plain numbers among some values, and NaN for the others."""
+    return pd.to_numeric(pd.Series(distinct, dtype=object), errors="coerce").to_numpy(float)
+
+
+def warn_of_no_data(series: pd.Series, argument: str, read_as: str, notes: Notes) -> None:
+    """Warn of codes for no data in a column whose values are used as labels."""
+    codes, distinct = _distinct(series, argument)
+    found = np.append(_as_floats([str(value) for value in distinct]), np.nan)[codes]
+    if doubt := cells.no_data_doubt(subject(series, argument), found, read_as):
+        notes.warn(doubt)
+
+
 def categories(series: pd.Series, argument: str, notes: Notes) -> tuple[np.ndarray, list[Any]]:
-    """Return each row's code, -1 where it is missing or blank, and the categories in order."""
+    """Return each row's code, -1 where it is missing or blank, and the categories in order.
+
+    Words such as N/A are missing too in the column under test, unless they are declared categories.
+    """
     codes, distinct = _distinct(series, argument)
     declared = isinstance(series.dtype, pd.CategoricalDtype)
     if not declared and any(isinstance(v, float) and not v.is_integer() for v in distinct):
@@ -125,7 +144,11 @@ def categories(series: pd.Series, argument: str, notes: Notes) -> tuple[np.ndarr
             f"{subject(series, argument)} is continuous ({listing(distinct, 3)}), not categories. "
             f"Cut it into classes first, {remedies.CLASSES()}."
         )
-    kept = [i for i, v in enumerate(distinct) if not (isinstance(v, str) and not v.strip())]
+    warn_of_no_data(series, argument, "read as a category", notes)
+    gaps = {value for value in distinct if isinstance(value, str) and not value.strip()}
+    if not declared and argument not in ("strata", "by"):
+        gaps |= _gaps_among(distinct)
+    kept = [i for i, value in enumerate(distinct) if value not in gaps]
     if declared:
         kept.sort(key=lambda i: series.cat.categories.get_loc(distinct[i]))
     elif all(isinstance(distinct[i], Real) for i in kept):
@@ -148,20 +171,82 @@ def categories(series: pd.Series, argument: str, notes: Notes) -> tuple[np.ndarr
     return renumbered[codes], labels
 
 
+def _gaps_among(distinct: list[Any]) -> set[Any]:
+    texts = [value for value in distinct if isinstance(value, str)]
+    if all(_answer(text) is not None or cells.is_value(text) for text in texts):
+        return set(filter(cells.is_gap, texts))
+    return cells.gap_words(texts)
+
+
+def missing(series: pd.Series) -> np.ndarray:
+    """Tell which rows have no value, or a word that means none in this column."""
+    codes, distinct = _distinct(series, "column")
+    gaps = _gaps_among(distinct)
+    return np.array([*(value in gaps for value in distinct), True])[codes]
+
+
+def sorted_cells(series: pd.Series, argument: str) -> tuple[np.ndarray, list[Any], cells.Sorted]:
+    """Return each row's place among the distinct values, those values, and what each one is.
+
+    With no file to go by, a point marks decimals. Commas must speak for themselves: 1,200 alone
+    could be either number, and counts as a word.
+    """
+    codes, distinct = _distinct(series, argument)
+    found = cells.sort_cells(dict(enumerate(distinct)))
+    if len(found.marks()) != 1:
+        found.refuse(key for key, value in found.numbers.items() if "," in str(value))
+    return codes, distinct, found
+
+
+def is_marked_numbers(series: pd.Series) -> bool:
+    """Tell numbers that are text only for their flags or gaps. Other digits may be codes."""
+    if pd.api.types.infer_dtype(series) not in ("string", "mixed", "mixed-integer"):
+        return False
+    if not all(cells.stands_for_number(str(text).strip()) for text in series.dropna().head(20)):
+        return False
+    _, distinct, found = sorted_cells(series, "column")
+    marked = found.flags or found.suppressed or any(distinct[key].strip() for key in found.gaps)
+    coded = any(map(cells.CODE.fullmatch, found.texts))
+    return bool(found.numbers and marked and not found.words and not coded)
+
+
+def _parsed(series: pd.Series, argument: str, notes: Notes) -> tuple[np.ndarray, list[Any]]:
+    """Return each row's number or NaN, and the words that are neither numbers nor missing."""
+    if series.dtype.kind in "biuf":
+        return series.to_numpy(float, na_value=np.nan, copy=True), []
+    codes, distinct, found = sorted_cells(series, argument)
+    mark, parsed = (found.marks() or ".")[0], np.full(len(distinct) + 1, np.nan)
+    for key, value in found.numbers.items():
+        parsed[key] = float(cells.plain(value, mark) if isinstance(value, str) else value)
+    name = subject(series, argument)
+    if found.flags and not found.words:
+        notes.warn(f"{name} has {found.flag_counts(np.bincount(codes[codes >= 0]))}")
+    if found.suppressed and not found.words:
+        notes.warn(
+            f"{name} has {listing(repr(distinct[key]) for key in found.suppressed)} in "
+            f"{counted(np.isin(codes, found.suppressed).sum(), 'row')}, read as missing."
+        )
+    if found.signs:
+        notes.add(f"{name} was read without the sign {next(iter(found.signs.values()))!r}.")
+    return parsed[codes], [distinct[key] for key in sorted(found.words)]
+
+
 def numbers(series: pd.Series, argument: str, notes: Notes) -> np.ndarray:
-    """Return each row's number, and NaN where it is missing."""
+    """Return each row's number, and NaN where it is missing or suppressed.
+
+    Flags, suppressed cells and codes for no data each draw a warning.
+    """
     name = subject(series, argument)
     if series.dtype.kind in "mMc":
         raise InputError(f"{name} holds dates, times or complex numbers. Name a column of numbers.")
-    codes, distinct = _distinct(series, argument)
-    parsed = pd.to_numeric(pd.Series(distinct, dtype=object), errors="coerce").to_numpy(float)
-    words = [v for v, x in zip(distinct, parsed, strict=True) if x != x and _answer(v) != -1]
+    found, words = _parsed(series, argument, notes)
     if words:
         raise InputError(
             f"{name} needs numbers, and it holds {listing(map(repr, words))}. If it stands for "
             f"numbers, {remedies.AS_NUMBERS()}."
         )
-    found = np.append(parsed, np.nan)[codes]
+    if doubt := cells.no_data_doubt(name, found):
+        notes.warn(doubt)
     if np.isinf(found).any():
         raise InputError(
             f"{name} has infinite values (rows {listing(series.index[np.isinf(found)])}). They "
@@ -175,9 +260,10 @@ def risks(series: pd.Series, observed: np.ndarray, notes: Notes) -> np.ndarray:
     name = subject(series, "risk")
     if series.dtype.kind in "mM":
         raise InputError(f"{name} holds dates or times. Pass a count, such as population.")
-    risk = pd.to_numeric(series, errors="coerce").to_numpy(float, na_value=np.nan)
+    risk, words = _parsed(series, "risk", notes)
+    missing = np.isnan(risk) & ~series.isin(words).to_numpy()
     for bad, fault, remedy in (
-        (series.isna().to_numpy(), "missing", "Fill those values in, or leave the units out."),
+        (missing, "missing", "Fill those values in, or leave the units out."),
         (~np.isfinite(risk), "not a finite number", "Pass a count, such as population."),
         (risk < 0, "negative", "If that is a code for no data, leave those units out."),
         (

@@ -1,9 +1,9 @@
-"""Reads weights that the user made: a matrix, or a libpysal ``W`` or ``Graph``."""
+"""Reads weights that the user made: a matrix, a libpysal object, or the lists of a file."""
 
 from __future__ import annotations
 
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,19 @@ from scipy import sparse
 
 from geoclust import options
 from geoclust.errors import InputError, Notes, counted, listing
+from geoclust.inputs.ids import REBUILD, match, match_listed
 from geoclust.inputs.neighbours import owners
 
 BYTES_PER_LINK = 64  # the peak while neighbours are read, ordered and paired
-_REBUILD = "Build the weights again from this very frame, with use_index=True."
+
+
+class Listed(NamedTuple):
+    """The neighbours in a .gal or .gwt file."""
+
+    ids: list[str]
+    links: sparse.coo_array
+    column: str | None  # that holds the ids, if the file says
+    islands: int  # units that the file counts but does not list
 
 
 def read_weights(
@@ -24,10 +33,12 @@ def read_weights(
 
     Rows that are not ``labelled`` come from a plain array, and follow the order of the ids.
     """
+    if isinstance(weights, Listed):
+        return _cleaned(_of_file(weights, table, rows, notes), table.index[rows], notes)
     ids, matrix = _unpack(weights)
     size = matrix.shape[0]
     if ids is not None and labelled:
-        rows_in_matrix = _match(ids, table, notes)[rows]
+        rows_in_matrix = match(ids, table, notes)[rows]
     elif size == len(table):
         rows_in_matrix = rows
     else:
@@ -55,19 +66,29 @@ def _unpack(weights: Any) -> tuple[pd.Index | None, sparse.csr_array]:
         ids, table = pd.Index(weights.unique_ids), weights.adjacency
         focal = ids.get_indexer(table.index.get_level_values(0))
         others, values = table.index.get_level_values(1), table.to_numpy(float)
+    elif hasattr(weights, "to_W") and hasattr(weights, "sparse"):  # a WSP
+        order = getattr(weights, "id_order", None)
+        ids = getattr(weights, "index", None) if order is None else pd.Index(order)
+        return None if isinstance(ids, pd.RangeIndex) else ids, _matrix(weights.sparse)
     else:
-        return None, _matrix(getattr(weights, "sparse", weights) if _is_wsp(weights) else weights)
+        return None, _matrix(weights)
     columns = ids.get_indexer(others) if len(others) else focal
     if (columns < 0).any():
         raise InputError(
             f"The weights name neighbours that are not among their own ids "
-            f"({listing(others[columns < 0].unique())}). {_REBUILD}"
+            f"({listing(others[columns < 0].unique())}). {REBUILD()}"
         )
     return ids, sparse.csr_array((values, (focal, columns)), shape=(len(ids), len(ids)))
 
 
-def _is_wsp(weights: Any) -> bool:
-    return hasattr(weights, "to_W") and hasattr(weights, "id_order")
+def _of_file(listed: Listed, table: pd.DataFrame, rows: np.ndarray, notes: Notes) -> Any:
+    ids, links = pd.Index(listed.ids), listed.links
+    places = match_listed(ids, listed.column, listed.islands, table, notes)[rows]
+    unit = np.full(len(ids), -1)
+    unit[places[places >= 0]] = np.flatnonzero(places >= 0)
+    focal, other = unit[links.row], unit[links.col]
+    kept = (focal >= 0) & (other >= 0)
+    return sparse.csr_array((links.data[kept], (focal[kept], other[kept])), (len(rows),) * 2)
 
 
 def _matrix(weights: Any) -> sparse.csr_array:
@@ -98,87 +119,6 @@ def _check_labels(weights: pd.DataFrame, index: pd.Index) -> None:
                 "A matrix is matched by position, and this one has the rows' labels in another "
                 "order. Pass weights.loc[gdf.index, gdf.index]."
             )
-
-
-def _counts_from_zero(labels: pd.Index) -> bool:
-    """Tell whether the labels are 0 to n - 1, in any order."""
-    if labels.inferred_type != "integer" or not labels.is_unique:
-        return False
-    return bool(labels.min() == 0 and labels.max() == len(labels) - 1)
-
-
-def _positions(ids: pd.Index, labels: pd.Index) -> np.ndarray:
-    if labels.nlevels != ids.nlevels:
-        ids, labels = ids.to_flat_index(), labels.to_flat_index()
-    return ids.get_indexer(labels)
-
-
-def _match(ids: pd.Index, table: pd.DataFrame, notes: Notes) -> np.ndarray:
-    """Return the place among the ids of each row of the table."""
-    index, numbered = table.index, _counts_from_zero(ids)
-    if ids.equals(index):
-        return np.arange(len(ids))
-    if numbered and len(ids) == len(index):
-        if not _counts_from_zero(index):
-            notes.add("The weights' ids are row numbers, and were matched to the rows by position.")
-            return np.argsort(ids.to_numpy())
-        if ids.is_monotonic_increasing:
-            raise InputError(
-                f"The weights have the ids 0 to {len(ids) - 1:,}, and the index holds the same "
-                "numbers in another order, so it is ambiguous whether the ids are positions or "
-                f"labels. {_REBUILD} If it was sorted after they were built, sort_index() also "
-                "undoes that."
-            )
-    elif numbered and _counts_from_zero(index):
-        raise InputError(
-            f"The weights are for {counted(len(ids), 'unit')} and the frame has "
-            f"{counted(len(index), 'row')}, both numbered from 0, so they do not match. {_REBUILD}"
-        )
-
-    found = _positions(ids, index)
-    usable = index.is_unique and (found >= 0).all()
-    if usable and len(ids) == len(index):
-        return found
-    # libpysal's ids= takes the ids from a column, which need not be the index.
-    for name, places in () if numbered else _id_columns(ids, table):
-        if not usable:
-            notes.add(f"Matched the weights' ids to the column {name!r}.")
-            found, usable = places, True
-        elif (places != found).any():
-            raise InputError(
-                f"The weights' ids fit the column {name!r}, but also the index or another "
-                f"column, so the match is ambiguous. {_REBUILD}"
-            )
-    if not usable:
-        fault = (
-            f"the index has duplicates ({listing(index[index.duplicated()].unique())})"
-            if (found >= 0).all()
-            else f"lack {counted((found < 0).sum(), 'row')} of it ({listing(index[found < 0])})"
-        )
-        raise InputError(
-            f"The weights do not match the index: they have {counted(len(ids), 'id')} "
-            f"({listing(map(repr, ids[:3].tolist()))}, ...), and {fault}. {_REBUILD}"
-        )
-    if len(found) < len(ids):
-        absent = ids.delete(found)
-        notes.warn(
-            f"The weights hold {counted(len(absent), 'id')} that the frame lacks "
-            f"({listing(absent)}). The rest were matched by id, and links to these were left out."
-        )
-    return found
-
-
-def _id_columns(ids: pd.Index, table: pd.DataFrame) -> list[tuple[Any, np.ndarray]]:
-    found = []
-    for name, column in table.items():
-        if column.dtype.name == "geometry":
-            continue
-        try:
-            if column.is_unique and (places := _positions(ids, pd.Index(column))).min() >= 0:
-                found.append((name, places))
-        except TypeError:  # lists and other compound values
-            continue
-    return found
 
 
 def _cleaned(matrix: sparse.csr_array, index: pd.Index, notes: Notes) -> sparse.csr_array:

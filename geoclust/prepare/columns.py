@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from geoclust.catalogue.spelling import Remedy, option
 from geoclust.errors import InputError, Notes, listing, suggestion
-from geoclust.inputs import values
+from geoclust.inputs import cells, values
 
 _NAME_ONE = Remedy(
     "Pass the values to test as {flag}",
@@ -51,7 +52,22 @@ def per_row(frame: pd.DataFrame, given: Any, argument: str, notes: Notes) -> pd.
     """Return a value for each row from a column name, a Series or an array."""
     if isinstance(given, Hashable) and (pd.api.types.is_scalar(given) or given in frame.columns):
         return column(frame, given, notes)
-    return values.aligned(given, frame.index, argument)
+    series = values.aligned(given, frame.index, argument)
+    if series.dtype.kind == "b" and series.name is not None and series.name in frame.columns:
+        _doubt_source(frame[series.name], series, notes)
+    return series
+
+
+def _doubt_source(source: pd.Series, mask: pd.Series, notes: Notes) -> None:
+    """Warn of codes for no data in the column that a mask such as ``gdf.rate > 5`` came from."""
+    if source.ndim == 1 and source.dtype.kind in "if":
+        known = mask.notna().to_numpy()
+        numbers = source.to_numpy(float, na_value=np.nan)[known]
+        agrees = cells.no_data_codes(numbers) == mask.to_numpy(bool, na_value=False)[known]
+        name = values.subject(source, "")
+        doubt = cells.no_data_doubt(name, numbers, "compared as a number")
+        if doubt and agrees.any() and not agrees.all():  # else the mask is about the codes
+            notes.warn(doubt)
 
 
 def only_column(

@@ -2,6 +2,7 @@
 
 The rule is that of ``poly2nb`` in R's spdep: two units meet where they have vertices within
 ``snap`` of each other. Queen neighbours meet in one place at least, rook neighbours in two.
+Units that touch without such vertices are found in `touching`.
 """
 
 from __future__ import annotations

@@ -48,6 +48,7 @@ class Plane:
 
     def project(self, geometries: np.ndarray, crs: CRS | None = None) -> np.ndarray:
         """Bring geometries from ``crs``, by default the layer's own, onto the plane."""
+        _refuse_geocentric(crs)
         if crs is None or (self.source is not None and crs.equals(self.source)):
             if self.source is None or self.crs is self.source:
                 return geometries
@@ -69,6 +70,7 @@ class Plane:
 
 def choose_plane(crs: CRS | None, bounds: np.ndarray, notes: Notes) -> Plane:
     """Return the plane for units with these ``bounds``, one row each."""
+    _refuse_geocentric(crs)
     extent = np.concatenate([bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)])
     if crs is not None and crs.is_geographic:
         left, bottom, right, top = extent / _per_degree(crs)
@@ -78,7 +80,8 @@ def choose_plane(crs: CRS | None, bounds: np.ndarray, notes: Notes) -> Plane:
                 f"The CRS {crs.name!r} is longitude/latitude, but x runs from {left:,.6g} to "
                 f"{right:,.6g} and y from {bottom:,.6g} to {top:,.6g}. "
                 + ("If x and y are swapped, swap them back. " if swapped else "")
-                + f"Give the layer its true CRS with {remedies.SET_CRS()}."
+                + f"Give the layer its true CRS with {remedies.SET_CRS()}. For pixels or other "
+                f"local coordinates, use {remedies.NO_CRS()}."
             )
     else:
         _check_for_degrees(crs, extent, notes)
@@ -86,6 +89,15 @@ def choose_plane(crs: CRS | None, bounds: np.ndarray, notes: Notes) -> Plane:
             _check_scale(crs, extent, notes)
             return Plane(crs, crs)
     return _equal_area(crs, bounds, notes)
+
+
+def _refuse_geocentric(crs: CRS | None) -> None:
+    if crs is not None and crs.is_geocentric:
+        raise InputError(
+            f"The CRS {crs.name!r} is geocentric: its X, Y and Z start at the Earth's centre, so X "
+            f"and Y are not a map. With the Z values in place, {remedies.TO_DEGREES()}. If the "
+            f"label is wrong, give the layer its true CRS with {remedies.SET_CRS()}."
+        )
 
 
 def _is_world_map(crs: CRS) -> bool:
@@ -99,12 +111,14 @@ def _check_for_degrees(crs: CRS | None, extent: np.ndarray, notes: Notes) -> Non
     """Warn of coordinates that look like degrees.
 
     Made-up and local coordinates are small too, but they start near the origin or end on
-    round numbers.
+    round numbers, and they seldom span just the globe.
     """
     left, bottom, right, top = extent
-    fits = left >= -180 and right <= 360 and max(-bottom, top) <= 90
+    fits = left >= -180.01 and right <= 360 and max(-bottom, top) <= 90.01
     offset = max(left, -right, bottom, -top)
-    if fits and (extent % 0.5).any() and offset > max(1.0, min(right - left, top - bottom) / 4):
+    aside = (extent % 0.5).any() and offset > max(1.0, min(right - left, top - bottom) / 4)
+    world = left < -150 and 150 < right <= 180.01 and bottom < -30 and top > 50
+    if fits and (aside or world):
         label = "no CRS" if crs is None else f"the projected CRS {crs.name!r}"
         notes.warn(
             f"The layer has {label}, but its coordinates look like longitude and latitude. They "

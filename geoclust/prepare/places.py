@@ -9,15 +9,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from geoclust import options
 from geoclust.errors import Notes
 from geoclust.execution.executors import is_dask_client
 from geoclust.execution.runner import Runner
 from geoclust.methods.scan.links import arranged, given_links
 from geoclust.methods.scan.places import Places
 from geoclust.prepare.columns import attribute_names, caseless
-from geoclust.prepare.contiguity import contiguity
 from geoclust.prepare.layer import is_partitioned
+from geoclust.prepare.touching import touching_units
 from geoclust.prepare.units import Units
 from geoclust.prepare.variable import Mapped
 from geoclust.prepare.weights import SNAP
@@ -68,13 +67,9 @@ def prepare_links(mapped: Mapped, weights: Any, notes: Notes, runner: Runner) ->
     assert isinstance(units, Units)
     if not isinstance(weights, str) or not units.are_polygons:
         return given_links(weights, variable, layer.table, notes)
-    rule, crs, n = (
-        options.choice("weights", weights, ("queen", "rook")),
-        units.plane.source,
-        len(units.rows),
-    )
+    crs, n = units.plane.source, len(units.rows)
     wrap = crs is not None and crs.is_geographic
-    indptr, indices = contiguity(units.original, rule, SNAP, runner, wrap=wrap)
+    indptr, indices = touching_units(units, weights, SNAP, notes, runner, wrap=wrap)
     return arranged(
         sparse.csr_array((np.ones(len(indices)), indices, indptr), (n, n)), variable, notes
     )

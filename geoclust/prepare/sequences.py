@@ -8,6 +8,7 @@ import pandas as pd
 
 from geoclust import options
 from geoclust.catalogue.analyses.runs import COMPAT
+from geoclust.catalogue.shared import CONTIGUITY
 from geoclust.errors import InputError, Notes
 from geoclust.execution.runner import Runner
 from geoclust.inputs.neighbours import Neighbours
@@ -29,12 +30,12 @@ def prepare_sequences(
     """Check the accessor's arguments and return the sequences they describe."""
     options.check(COMPAT, compat)
     if isinstance(weights, str):
-        if weights not in ("queen", "rook") and weights in frame.columns:
+        if weights not in CONTIGUITY and weights in frame.columns:
             raise InputError(
                 f"The first argument is the weights, and {weights!r} is a column. "
                 f"Pass it as column={weights!r}."
             )
-        options.choice("weights", weights, ("queen", "rook"))
+        options.choice("weights", weights, CONTIGUITY)
     if column is None:
         column = only_column(frame, _is_categorical, "categorical", "column")
     labels = Labels.read(per_row(frame, column, "column", notes), "column", notes)

@@ -64,7 +64,7 @@ def table_with_neighbours(
     runner: Runner,
 ) -> tuple[NumericTable, Neighbours]:
     """Return the rows of ``data`` that have a place and a value, and their neighbours."""
-    table = NumericTable.of(data)
+    table = NumericTable.of(data, notes)
     gaps = np.isnan(table.values)
     listwise = options.check(MISSING, missing) == "listwise"
     lost = gaps.any(axis=1) if listwise else gaps.all(axis=1)

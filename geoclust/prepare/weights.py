@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 from scipy import sparse
 
 from geoclust import options
+from geoclust.catalogue.shared import CONTIGUITY
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.execution.runner import Runner
-from geoclust.inputs.neighbours import Neighbours, by_weight
-from geoclust.inputs.weights import BYTES_PER_LINK, read_weights
-from geoclust.prepare.contiguity import contiguity
+from geoclust.inputs.neighbours import Neighbours, by_weight, owners
+from geoclust.inputs.weights import BYTES_PER_LINK, Listed, read_weights
 from geoclust.prepare.crs import Plane
 from geoclust.prepare.ordering import Ordering
+from geoclust.prepare.touching import WIDER, touching_units
 from geoclust.prepare.units import Units, geometry_of, prepare_units
 
 SNAP = 1.5e-8
@@ -52,7 +52,7 @@ def prepare_neighbours(
     snap = 0.0 if isinstance(snap, numbers.Real) and snap == 0 else options.number("snap", snap)
     built = isinstance(weights, str | numbers.Integral)
     if isinstance(weights, str):
-        options.choice("weights", weights, ("queen", "rook"))
+        options.choice("weights", weights, CONTIGUITY)
     elif built:
         weights = options.whole_number("weights, the number of nearest neighbours,", weights, 1)
     try:
@@ -72,9 +72,9 @@ def prepare_neighbours(
     values, remedy = None, ""
     if isinstance(weights, str):
         wrap = not spqdep and crs is not None and crs.is_geographic
-        indptr, indices = _touching(units, weights, snap, runner, wrap=wrap)
+        indptr, indices = touching_units(units, weights, snap, notes, runner, wrap=wrap)
         indices = indices[ordering.arrange(indptr, indices, runner)]
-        rule = f"{weights} contiguity"
+        rule = f"{weights} {'contiguity' if weights in WIDER else 'units'}"
         remedy = (
             f"If borders should meet, raise {option('snap')} to the width of the gaps; or give "
             f"every unit its nearest neighbours, such as with {option('weights', 6)}."
@@ -84,6 +84,11 @@ def prepare_neighbours(
         rule = f"{weights:,} nearest"
     else:
         matrix = read_weights(weights, frame, units.rows, notes)
+        if isinstance(weights, Listed) and _holds_distances(matrix, ordering):
+            notes.add("The file of weights holds distances, so all its links count alike.")
+            plain = weights.links.copy()
+            plain.data[:] = 1  # a distance of 0 is a link too
+            matrix = read_weights(weights._replace(links=plain), frame, units.rows, notes)
         _check_closeness(matrix, ordering, notes)
         indptr, rule = matrix.indptr.astype(np.int64), "given weights"
         order = ordering.arrange(indptr, matrix.indices, runner)
@@ -105,17 +110,6 @@ def prepare_neighbours(
     return found
 
 
-def _touching(
-    units: Units, rule: str, snap: float, runner: Runner, *, wrap: bool
-) -> tuple[np.ndarray, np.ndarray]:
-    if not units.are_polygons and np.mean(shapely.get_dimensions(units.geometry) == 0) >= 0.5:
-        raise InputError(
-            f"{option('weights', rule)} finds polygons that touch, and this layer holds points. "
-            f"Pass a number of nearest neighbours, such as {option('weights', 6)}."
-        )
-    return contiguity(units.original, rule, snap, runner, wrap=wrap)
-
-
 def _nearest(ordering: Ordering, k: int, runner: Runner) -> tuple[np.ndarray, np.ndarray]:
     size = len(ordering.rank)
     if k >= size:
@@ -127,6 +121,14 @@ def _nearest(ordering: Ordering, k: int, runner: Runner) -> tuple[np.ndarray, np
         size * k * BYTES_PER_LINK, f"{k:,} neighbours for each of {size:,} units", "Ask for fewer."
     )
     return np.arange(size + 1) * k, ordering.nearest(k, runner).ravel()
+
+
+def _holds_distances(matrix: sparse.csr_array, ordering: Ordering) -> bool:
+    """Tell values that grow with distance, which GeoDa writes where weights would stand."""
+    a, b = owners(matrix.indptr), matrix.indices
+    apart = np.hypot(ordering.x[a] - ordering.x[b], ordering.y[a] - ordering.y[b])
+    varied = matrix.nnz > 2 and np.ptp(apart) > 0 and np.ptp(matrix.data) > 0
+    return bool(varied and np.corrcoef(apart, matrix.data)[0, 1] > 0.8)
 
 
 def _check_closeness(matrix: sparse.csr_array, ordering: Ordering, notes: Notes) -> None:

@@ -139,7 +139,7 @@ def test_homogeneity_cuts_the_groups_asked_for(document, towns):
         ("ripley-k towns.gpkg --areal --radii 10000 --permutations 10000000", "GB of memory"),
         ("runs towns.gpkg --column rate", "--observed COLUMN --above NUMBER"),
         ("runs towns.gpkg --column side --observed flooded", "not both"),
-        ("runs towns.gpkg --weights bishop", "not queen, rook or a number"),
+        ("runs towns.gpkg --weights bishop", "not queen, rook, touching, bordering, a number"),
         ("homogeneity towns.gpkg --columns side", "not numeric"),
     ],
 )

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,9 +8,9 @@ from geoclust import GeoclustWarning, InputError
 from geoclust.cli.conditions import marked
 
 
-def answers(values, equals=(), above=None, below=None, own_gaps=False, dtype=None):
+def answers(values, equals=(), above=None, below=None, dtype=None):
     column = pd.Series(values, name="c", dtype=dtype)
-    found = marked(column, equals, above, below, own_gaps=own_gaps)
+    found = marked(column, equals, above, below)
     return "".join("?" if pd.isna(one) else "ny"[int(one)] for one in found)
 
 
@@ -35,8 +37,13 @@ def test_equals_sees_through_spelling_and_never_reads_missing_as_no(values, equa
     assert answers(values, equals) == expected
 
 
-def test_the_users_own_markers_replace_the_usual_ones():
-    assert answers(["open", "N/A"], ["open"], own_gaps=True) == "yn"
+@pytest.mark.parametrize("word", ["NA", "#N/A"])
+def test_a_listed_marker_never_turns_another_into_no(document, towns, word):
+    rows = "".join(f"{n},{['open', 'shut', word, 'x'][n % 4]}\n" for n in range(64))
+    Path("t.csv").write_text(f"code,state\n{rows}")
+    line = "ann towns.gpkg --join t.csv --on code --observed state --equals open --missing x"
+    result = document(line)["result"]
+    assert (result["n_observed"], result["n_units"]) == (16, 32)
 
 
 def test_codes_that_match_as_one_number_draw_a_warning():
@@ -71,7 +78,7 @@ def test_a_threshold_outside_the_values_names_their_range():
 
 
 def test_a_code_for_no_data_draws_a_warning():
-    with pytest.warns(GeoclustWarning, match="--missing -9999"):
+    with pytest.warns(GeoclustWarning, match="missing=-9999"):
         answers([-9999, 1, 9], below=5)
 
 

@@ -1,40 +1,7 @@
-import warnings
-from unittest import mock
-
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import geoclust
-from geoclust.files.readers import values
-
-CELLS = ["", "0", "-0", "7", "007", "-3", "1.234", "0.5", "12.25", "1,234", "-9999", "9" * 15, "NA"]
-COLUMN = st.lists(st.sampled_from(CELLS), min_size=2, max_size=2)
-
-
-def outcome(columns, delimiter, decimal, missing):
-    with warnings.catch_warnings(record=True) as heard:
-        warnings.simplefilter("always")
-        try:
-            cells = dict(zip("abc", columns, strict=True))
-            frame = values.typed_columns(cells, pd.Index([2, 4]), "t", delimiter, decimal, missing)
-        except geoclust.InputError as error:
-            return str(error)
-    return frame.dtypes.tolist(), frame.to_csv(), [str(one.message) for one in heard]
-
-
-@given(
-    st.lists(st.tuples(COLUMN, COLUMN, COLUMN), min_size=5, max_size=5),
-    st.sampled_from([",", ";", "\t"]),
-    st.sampled_from([None, None, ".", ","]),
-    st.sampled_from([None, None, ["7"]]),
-)
-def test_the_short_cut_for_plain_numbers_changes_nothing(tables, delimiter, decimal, missing):
-    for columns in tables:
-        quick = outcome(columns, delimiter, decimal, missing)
-        with mock.patch.object(values, "_plain_numbers", return_value=None):
-            assert outcome(columns, delimiter, decimal, missing) == quick
 
 
 @pytest.mark.parametrize("name", ["cells.gpkg", "cells.parquet"])

@@ -6,6 +6,7 @@ import pytest
 
 import geoclust
 from geoclust import GeoclustWarning, InputError
+from geoclust.errors import Notes
 from geoclust.inputs.table import NumericTable, canonical_order
 
 STATISTICS = {
@@ -96,9 +97,9 @@ def test_numbers_are_read_from_any_storage():
             "decimal": [Decimal(1), None],
         }
     )
-    np.testing.assert_array_equal(NumericTable.of(data).values, [[1] * 3, [np.nan] * 3])
+    np.testing.assert_array_equal(NumericTable.of(data, Notes()).values, [[1] * 3, [np.nan] * 3])
     masked = np.ma.masked_equal([1, -9999], -9999)
-    np.testing.assert_array_equal(NumericTable.of(masked).values, [[1], [np.nan]])
+    np.testing.assert_array_equal(NumericTable.of(masked, Notes()).values, [[1], [np.nan]])
 
 
 @pytest.mark.parametrize("outlier", [0, 1e40])

@@ -73,7 +73,7 @@ def test_contiguity_is_libpysals_on_clean_maps(name, rule, builder):
     assert {i: sorted(row) for i, row in ours.items()} == {i: sorted(theirs[i]) for i in theirs}
 
 
-@pytest.mark.filterwarnings("ignore:Found .* island")
+@pytest.mark.filterwarnings("ignore:Found .* (island|touch without sharing)")
 @given(st.integers(0, 10_000), st.sampled_from([0.02, 0.05, 0.2]))
 def test_snapping_links_the_units_with_vertices_that_near(seed, snap):
     cells = [shapely.box(x, y, x + 1, y + 1) for x in range(-2, 2) for y in range(-2, 2)]

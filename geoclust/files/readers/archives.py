@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shutil
 import zipfile
 from collections.abc import Iterator
@@ -14,8 +15,9 @@ from geoclust.files.names import choose
 
 # Layers come before tables, so that a list of fields shipped with a Shapefile is passed over.
 _LAYERS = {".shp", ".gpkg", ".gdb", ".geojson", ".fgb", ".parquet", ".geoparquet", ".kml", ".mif"}
-_TABLES = {".csv", ".tsv", ".xlsx"}
-_OTHERS = {".json", ".tab", ".dbf", ".txt"}
+_TABLES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
+_OTHERS = {".json", ".tab", ".dbf", ".txt", ".topojson"}
+_ABOUT = re.compile(r"(?i)meta_?data|read_?me|(^|[-_ .])(notes|citations?|rights|licen[cs]e)$")
 
 
 @contextmanager
@@ -27,9 +29,12 @@ def unpacked(path: Path) -> Iterator[Path]:
             size = sum(member.file_size for member in archive.infolist())
             if size > shutil.disk_usage(folder).free:
                 raise InputError(f"{path.name} unpacks to {size:,} bytes, more than the disk has.")
+            members = archive.infolist()
+            for one in members:  # Some Windows programs write their own separator.
+                one.filename = one.filename.replace("\\", "/")
             # Some archives hold the files of a geodatabase without their folder.
-            bare = any(n.endswith(".gdbtable") and "/" not in n for n in archive.namelist())
-            archive.extractall(Path(folder, "data.gdb") if bare else folder)
+            bare = any(re.fullmatch(r"[^/]*\.gdbtable", one.filename) for one in members)
+            archive.extractall(Path(folder, "data.gdb") if bare else folder, members)
         yield Path(folder)
 
 
@@ -45,9 +50,12 @@ def member(folder: Path, layer: str | None, name: str) -> tuple[Path, str | None
         for suffixes in (_LAYERS, _TABLES, _OTHERS)
     ]
     found = next((group for group in groups if group), {})
+    data = {key: file for key, file in found.items() if not _ABOUT.search(file.stem)}
+    if layer is None and len(data) == 1 and not groups[0]:
+        found = data  # A download comes with files that describe it.
     if layer is not None:
+        wanted, _, inner = str(layer).replace("\\", "/").partition(":")
         every = groups[0] | groups[1] or found
-        wanted, _, inner = str(layer).partition(":")
         named = [
             file
             for key, file in every.items()

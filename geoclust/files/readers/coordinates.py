@@ -28,20 +28,34 @@ _WKT = re.compile(
 )
 
 
+def is_none(crs: Any) -> bool:
+    """Tell whether the user says that the coordinates have no CRS, as pixels have none."""
+    return isinstance(crs, str) and folded(crs) == "none"
+
+
 def parse_crs(crs: Any) -> CRS:
     """Read the user's CRS."""
     try:
         return CRS.from_user_input(crs)
     except CRSError as error:
         raise InputError(
-            f"{option('crs')} {crs!r} is not a known CRS. Give a code such as 'EPSG:4326'."
+            f"{option('crs')} {crs!r} is not a known CRS. Give a code such as 'EPSG:4326', or "
+            "'none' for coordinates that are not on the Earth."
         ) from error
 
 
+def is_axis(column: Any) -> bool:
+    """Tell whether a column's name is one by which coordinates are found."""
+    return any(_named(column, pattern) for pattern in (_LONGITUDE, _LATITUDE, _X, _Y))
+
+
 def with_geometry(
-    frame: pd.DataFrame, name: str, x: str | None, y: str | None, wkt: str | None, crs: CRS | None
+    frame: pd.DataFrame, name: str, x: str | None, y: str | None, wkt: str | None, crs: Any
 ) -> pd.DataFrame:
-    """Add geometry from the columns given or recognised; with none, leave the table as it is."""
+    """Add geometry from the columns given or recognised; with none, leave the table as it is.
+
+    ``crs`` is a CRS, None if it is to be found, or False if there is none.
+    """
     if x is not None:
         x, y = (find(axis, frame.columns, "column", name) for axis in (x, y))
         return _points(frame, name, x, y, crs)
@@ -55,7 +69,9 @@ def with_geometry(
     if shapes:
         return _shapes(frame, name, shapes[0], crs)
     degrees, planar = _pair(frame, name, _LONGITUDE, _LATITUDE), _pair(frame, name, _X, _Y)
-    pair = (planar or degrees) if crs and not crs.is_geographic else (degrees or planar)
+    pair = (
+        (degrees or planar) if crs is None or (crs and crs.is_geographic) else (planar or degrees)
+    )
     if pair is None:
         if crs is not None:
             raise InputError(
@@ -103,7 +119,7 @@ def _axis(column: pd.Series, name: str) -> np.ndarray:
     return values
 
 
-def _points(frame: pd.DataFrame, name: str, x: Any, y: Any, crs: CRS | None) -> gpd.GeoDataFrame:
+def _points(frame: pd.DataFrame, name: str, x: Any, y: Any, crs: Any) -> gpd.GeoDataFrame:
     if x == y or (_named(x, _LATITUDE) and _named(y, _LONGITUDE)):
         raise InputError(
             f"{option('x')} must be the longitude or easting and {option('y')} the latitude or "
@@ -112,7 +128,7 @@ def _points(frame: pd.DataFrame, name: str, x: Any, y: Any, crs: CRS | None) -> 
     east, north = _axis(frame[x], name), _axis(frame[y], name)
     if crs is None and _named(x, _LONGITUDE) and _named(y, _LATITUDE):
         crs = CRS.from_epsg(4326)
-    if crs is not None and crs.is_geographic:
+    if crs and crs.is_geographic:
         outside = frame.index[(np.abs(east) > 360) | (np.abs(north) > 90)]
         if len(outside):
             raise InputError(
@@ -130,7 +146,7 @@ def _points(frame: pd.DataFrame, name: str, x: Any, y: Any, crs: CRS | None) -> 
     return _layer(frame, points, crs)
 
 
-def _shapes(frame: pd.DataFrame, name: str, column: Any, crs: CRS | None) -> gpd.GeoDataFrame:
+def _shapes(frame: pd.DataFrame, name: str, column: Any, crs: Any) -> gpd.GeoDataFrame:
     present = frame[column].notna().to_numpy()
     parts = frame[column][present].astype(str).str.extract(r"(?is)^\s*(?:SRID=(\d+);)?(.*)")
     shapes = np.full(len(frame), None, dtype=object)
@@ -151,6 +167,8 @@ def _shapes(frame: pd.DataFrame, name: str, column: Any, crs: CRS | None) -> gpd
     return _layer(frame.drop(columns=column), shapes, crs)
 
 
-def _layer(frame: pd.DataFrame, shapes: np.ndarray, crs: CRS | None) -> gpd.GeoDataFrame:
+def _layer(frame: pd.DataFrame, shapes: np.ndarray, crs: Any) -> gpd.GeoDataFrame:
     column = unused("geometry", frame.columns)
-    return gpd.GeoDataFrame(frame.assign(**{column: shapes}), geometry=column, crs=crs)
+    # A copy joins a wide table's columns up, without which pandas warns of fragments.
+    frame = frame.copy() if frame.shape[1] > 90 else frame
+    return gpd.GeoDataFrame(frame.assign(**{column: shapes}), geometry=column, crs=crs or None)

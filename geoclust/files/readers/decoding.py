@@ -23,6 +23,16 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[A-Za-z][³¹¿¾£¥‚„†‡¤]
 _SAMPLE = 200_000
 
 
+def as_utf8(data: bytes, encoding: str | None, name: str) -> bytes:
+    """Return a text file as plain UTF-8, without a copy if it is that already."""
+    plain = data.removeprefix(codecs.BOM_UTF8)
+    usual = encoding is None or codecs.lookup(encoding).name == "utf-8"
+    clean = usual and b"\0" not in plain and not plain.endswith(b"\x1a")
+    if clean and (plain.isascii() or (codecs.BOM_UTF8 not in plain and is_utf8(plain))):
+        return plain
+    return decode(data, encoding, name).encode(errors="replace")
+
+
 def decode(data: bytes, encoding: str | None, name: str) -> str:
     """Decode a text file, warning when its code page has to be guessed."""
     marked = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
@@ -56,7 +66,9 @@ def check_encoding(encoding: str) -> None:
 def is_utf8(data: bytes) -> bool:
     """Tell whether bytes are valid UTF-8, which legacy text almost never is by chance."""
     try:
-        data.decode("utf-8")
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        for at in range(0, len(data), _SAMPLE):  # in pieces, which take little memory
+            decoder.decode(data[at : at + _SAMPLE], at + _SAMPLE >= len(data))
     except UnicodeDecodeError:
         return False
     return True

@@ -10,26 +10,25 @@ from typing import Any
 
 import geopandas as gpd
 import pandas as pd
-from pyproj import CRS
 
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, suggestion, warn
 from geoclust.files.gdal import apart_from_qgis, reported
-from geoclust.files.names import SHAPEFILE_PARTS, PathLike, local_path
-from geoclust.files.readers import archives, vector
-from geoclust.files.readers.coordinates import parse_crs, with_geometry
-from geoclust.files.readers.decoding import check_encoding, decode
-from geoclust.files.readers.delimited import split
-from geoclust.files.readers.table import to_frame
-from geoclust.files.readers.values import without_markers
+from geoclust.files.names import SHAPEFILE_PARTS, PathLike, source
+from geoclust.files.readers import archives, filters, table, vector
+from geoclust.files.readers.columns import Style, restyled
+from geoclust.files.readers.coordinates import is_none, parse_crs, with_geometry
+from geoclust.files.readers.decoding import as_utf8, check_encoding
+from geoclust.files.readers.delimited import JSON_ROWS
+from geoclust.files.readers.remarks import Remark, tell
 from geoclust.files.readers.workbook import sheet_rows
 
 # The options that each kind of file can use.
 _OPTIONS = {
-    "layer": {"layer", "encoding", "missing"},
-    "Parquet": {"missing"},
-    "xlsx": {"layer", "decimal", "header_row", "missing"},
-    "text": {"encoding", "delimiter", "decimal", "header_row", "missing"},
+    "layer": {"layer", "encoding"},
+    "Parquet": set(),
+    "workbook": {"layer", "decimal", "header_row"},
+    "text": {"encoding", "delimiter", "decimal", "header_row"},
 }
 
 
@@ -47,17 +46,19 @@ def read(
     decimal: str | None = None,
     header_row: int | None = None,
     missing: str | Sequence[str] | None = None,
+    where: filters.Where = None,
 ) -> pd.DataFrame:
     """Read a layer or a table from a local file, as people save them.
 
-    Reads GeoPackage, Shapefile, GeoJSON, FlatGeobuf, GeoParquet, File Geodatabase, CSV and xlsx,
-    zipped or not. The options are needed only where a file is ambiguous, and the error or
-    warning then names the one to set.
+    Reads GeoPackage, Shapefile, GeoJSON, FlatGeobuf, GeoParquet, File Geodatabase, CSV, xlsx, xls
+    and ods, zipped or not. Titles, labels, totals and notes round a table are left out. The
+    options are needed only where a file is ambiguous, and the error or warning then names the
+    one to set.
 
     Parameters
     ----------
     path : str or path-like
-        A file or folder on this computer.
+        A file or folder on this computer, or a layer in one, such as ``db.gdb/counties``.
     layer : str, optional
         The layer, sheet, or file in a zip archive, where there are several.
     x, y : str, optional
@@ -67,6 +68,7 @@ def read(
         A table's column of well-known text, found by its content if there is only one.
     crs : str, int or pyproj.CRS, optional
         The CRS that the coordinates are in. They are labelled, never reprojected.
+        ``"none"`` removes the label, as for pixel coordinates.
     geometry : bool, default True
         With False, give only the attributes, and look for no coordinates.
     encoding : str, optional
@@ -78,8 +80,12 @@ def read(
     header_row : int, optional
         The row with the column names, counted from 1 as in a spreadsheet; 0 if there is none.
     missing : str or list of str, optional
-        The cell values that mean "no value", in place of the usual ones such as ``NA``.
-        An empty cell is always missing.
+        Values that mean "no value", besides the usual ones such as ``NA``. Numbers match by value.
+        An empty list keeps the usual words as text. An empty cell is always missing.
+    where : str, list of str or dict, optional
+        Keep the rows that meet conditions such as ``"year=2020"``, ``"age>=65"`` or
+        ``{"year": 2020}``. Several values for one column mean any of them. The rows keep the
+        index that they have without it.
 
     Returns
     -------
@@ -93,18 +99,37 @@ def read(
     InputError
         If the file is absent, empty, damaged or too ambiguous to read.
     """
-    file = _existing(path)
-    _check_options(x, y, wkt, encoding, decimal, header_row)
-    crs = None if crs is None else parse_crs(crs)
+    remarks: list[Remark] = []
+    text = {"encoding": encoding, "delimiter": delimiter, "decimal": decimal}
+    place = {"x": x, "y": y, "wkt": wkt, "crs": crs, "geometry": geometry}
+    rows = {"layer": layer, "header_row": header_row, "missing": missing, "where": where}
+    frame = load(path, remarks, **text, **place, **rows)
+    tell(remarks, frame)
+    return frame
+
+
+def load(path: PathLike, remarks: list[Remark], **options: Any) -> pd.DataFrame:
+    """Do the work of `read`, and add the doubts about columns to ``remarks`` for later."""
+    file, inner = _existing(path)
+    x, y, wkt, crs, missing = map(options.get, ("x", "y", "wkt", "crs", "missing"))
+    _check_options(x, y, wkt, *map(options.get, ("encoding", "decimal", "header_row")))
+    if crs is not None:
+        crs = False if is_none(crs) else parse_crs(crs)
     if missing is not None:
-        markers = [missing] if isinstance(missing, str | int | float) else missing
+        markers = [missing] if pd.api.types.is_scalar(missing) else missing
         missing = [str(marker).strip() for marker in markers]
+    if inner and options.get("layer") not in (None, inner):
+        raise InputError(f"{path} names a layer already. Leave {option('layer')} out.")
+    style = Style(file.name, options.get("delimiter"), options.get("decimal"), missing, remarks)
     try:
-        frame = _load(file, layer, encoding, delimiter, decimal, header_row, missing)
+        frame = _load(file, style, options | ({"layer": inner} if inner else {}))
     except OSError as error:
         raise InputError(f"{file} could not be read: {error.strerror or error}.") from error
     if len(frame) == 0:
         raise InputError(f"{file.name} has no rows.")
+    rows, geometry = frame.index, options.get("geometry", True)
+    asked = filters.conditions(options.get("where"), frame.columns, file.name)
+    frame = filters.select(frame, asked, file.name, remarks)
     if isinstance(frame, gpd.GeoDataFrame):
         located = not frame.geometry.isna().all()
         if geometry and located and x is None and wkt is None:
@@ -112,14 +137,16 @@ def read(
         frame = pd.DataFrame(frame.drop(columns=frame.geometry.name))
     if geometry:
         frame = with_geometry(frame, file.name, x, y, wkt, crs)
-    return frame.reset_index(drop=not any(frame.index.names))
+    if asked and not any(rows.names) and rows.is_unique:
+        return frame.set_axis(rows.get_indexer(frame.index))
+    return frame.reset_index(drop=not any(rows.names))
 
 
-def _existing(path: PathLike) -> Path:
-    file = local_path(path)
+def _existing(path: PathLike) -> tuple[Path, str | None]:
+    file, layer = source(path)
     try:
         if file.is_file() or file.is_dir():
-            return file
+            return file, layer
         nearby = [item.name for item in file.parent.iterdir()] if file.parent.is_dir() else []
     except OSError as error:
         raise InputError(f"{path} could not be read: {error.strerror}.") from error
@@ -140,16 +167,8 @@ def _check_options(x: Any, y: Any, wkt: Any, encoding: Any, decimal: Any, header
         check_encoding(encoding)
 
 
-def _load(
-    file: Path,
-    layer: str | None,
-    encoding: str | None,
-    delimiter: str | None,
-    decimal: str | None,
-    header_row: int | None,
-    missing: Sequence[str] | None,
-) -> pd.DataFrame:
-    layout: dict[str, Any] = {"decimal": decimal, "header_row": header_row, "missing": missing}
+def _load(file: Path, style: Style, options: dict[str, Any]) -> pd.DataFrame:
+    layer, encoding, header_row = map(options.get, ("layer", "encoding", "header_row"))
     with ExitStack() as stack:
         if file.suffix.lower() in (".zip", ".shz") and file.is_file():
             folder = stack.enter_context(archives.unpacked(file))
@@ -157,25 +176,27 @@ def _load(
         elif file.is_dir() and file.suffix.lower() != ".gdb":
             file, layer = archives.member(file, layer, file.name)
         file = stack.enter_context(apart_from_qgis(file))
-        kind = _kind(file)
-        given = {"layer": layer, "encoding": encoding, "delimiter": delimiter, **layout}
-        for name, value in given.items():
-            if value is not None and name not in _OPTIONS[kind]:
-                warn(f"{option(name)} was ignored: it does not apply to {file.name}.")
+        kind, style.name, frame = _kind(file), file.name, None
+        usable = _OPTIONS[kind]
         if kind in ("layer", "Parquet"):
             parquet = kind == "Parquet"
             frame = (
                 vector.read_parquet(file) if parquet else vector.read_layer(file, layer, encoding)
             )
-            return frame if missing is None else without_markers(frame, missing)
+            frame, had_text_numbers = restyled(frame, style)
+            usable = usable | {"decimal"} if had_text_numbers else usable
+        for name, value in (options | {"layer": layer}).items():
+            if value is not None and name in {"layer", *_OPTIONS["text"]} - usable:
+                warn(f"{option(name)} was ignored: it does not apply to {file.name}.")
+        if frame is not None:
+            return frame
         data = file.read_bytes()
-    if kind == "xlsx":
-        return to_frame(sheet_rows(data, layer, file.name), file.name, delimiter=None, **layout)
+    if kind == "workbook":
+        return table.from_sheet(sheet_rows(data, layer, file.name), style, header_row)
     if data.startswith(b"\x1f\x8b"):
         with reported(file.name, "could not be unpacked", "Copy it again."):
             data = gzip.decompress(data)
-    rows, delimiter = split(decode(data, encoding, file.name), delimiter, file.name)
-    return to_frame(rows, file.name, delimiter=delimiter, **layout)
+    return table.from_text(as_utf8(data, encoding, file.name), style, header_row)
 
 
 def _kind(file: Path) -> str:
@@ -187,11 +208,8 @@ def _kind(file: Path) -> str:
     suffix = file.suffix.lower()
     if not head:
         raise InputError(f"{file.name} is empty.")
-    if head.startswith(b"\xd0\xcf\x11\xe0") or suffix in (".ods", ".xlsb", ".numbers"):
-        raise InputError(
-            f"{file.name} has a password, or is a kind of workbook that geoclust does not read. "
-            "Save it as plain xlsx or CSV."
-        )
+    if JSON_ROWS.match(head):
+        return "text"
     if suffix in (".parquet", ".geoparquet") or head.startswith(b"PAR1\x15"):
         return "Parquet"
     if suffix == ".tab" and not head.lstrip().lower().startswith(b"!table"):
@@ -200,12 +218,14 @@ def _kind(file: Path) -> str:
         return "layer"
     if suffix in SHAPEFILE_PARTS:
         raise InputError(f"{file.name} is one part of a Shapefile. Read {file.stem}.shp instead.")
-    return "xlsx" if suffix in (".xlsx", ".xlsm") or head.startswith(b"PK\3\4") else "text"
+    # Many a download that is named .xls is text.
+    packed = head.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
+    return "workbook" if packed or suffix in (".xlsx", ".xlsm", ".xlsb", ".ods") else "text"
 
 
-def _labelled(frame: gpd.GeoDataFrame, crs: CRS | None, name: str) -> gpd.GeoDataFrame:
-    if crs is None:
-        return frame
+def _labelled(frame: gpd.GeoDataFrame, crs: Any, name: str) -> gpd.GeoDataFrame:
+    if not crs:
+        return frame if crs is None else frame.set_crs(None, allow_override=True)
     if frame.crs is not None and not frame.crs.equals(crs, ignore_axis_order=True):
         warn(
             f"{name} is labelled {frame.crs.name}; {option('crs')} replaced that label with "

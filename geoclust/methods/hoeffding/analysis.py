@@ -78,7 +78,7 @@ def hoeffding(
     'dependent'
     """
     settings, notes = upper_tail(permutations, alpha, seed, n_jobs, executor, progress), Notes()
-    table, _ = NumericTable.of(_pair(x, y)).complete(notes)
+    table, _ = NumericTable.of(_pair(x, y), notes).complete(notes)
     table.require_rows(FEWEST_ROWS, "Hoeffding's D")
     ranked = settings.runner.map(Ranked.of, list(table.values.T), "Ranking")
     for name, column in zip(table.columns, ranked, strict=True):
@@ -149,7 +149,8 @@ def hoeffding_matrix(
     1.0
     """
     settings = upper_tail(permutations, alpha, seed, n_jobs, executor, progress)
-    return hoeffding_of_table(NumericTable.of(data), missing, settings, Notes())
+    notes = Notes()
+    return hoeffding_of_table(NumericTable.of(data, notes), missing, settings, notes)
 
 
 def hoeffding_of_table(

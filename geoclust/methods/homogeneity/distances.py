@@ -241,7 +241,7 @@ class Rows:
         options.choice("metric", metric, METRICS)
         scale = options.flag("scale", scale)
         if metric != "precomputed":
-            whole = NumericTable.of(data)
+            whole = NumericTable.of(data, notes)
             table, kept = (whole if keep is None else whole.take(keep)).complete(notes)
             table.require_rows(FEWEST_ROWS, "Homogeneity")
             measured = Measured.of(table, metric, scale, notes)

@@ -76,7 +76,8 @@ def hopkins(
     """
     settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
     choices = Choices(m, k, repeats, exponent, torus, scale)
-    return hopkins_of_table(NumericTable.of(data), frame, choices, settings, Notes())
+    notes = Notes()
+    return hopkins_of_table(NumericTable.of(data, notes), frame, choices, settings, notes)
 
 
 def hopkins_of_table(

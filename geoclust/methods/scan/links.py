@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from geoclust import options
+from geoclust.catalogue.shared import CONTIGUITY
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.inputs.variable import Variable
@@ -21,7 +22,7 @@ def given_links(
 ) -> sparse.csr_array:
     """Link the variable's units by a number of nearest neighbours, or by the user's weights."""
     if isinstance(weights, str):
-        options.choice("weights", weights, ("queen", "rook"))
+        options.choice("weights", weights, CONTIGUITY)
         raise InputError(
             f"{option('weights', weights)} finds polygons that touch, and these units are not "
             f"polygons. Pass a number of nearest neighbours, such as {option('weights', 6)}."

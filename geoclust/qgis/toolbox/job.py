@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from qgis.core import (
     QgsExpression,
@@ -17,6 +18,7 @@ from qgis.core import (
 
 from geoclust.catalogue.model import Analysis
 from geoclust.errors import InputError, suggestion
+from geoclust.inputs import cells
 from geoclust.qgis import compat
 from geoclust.qgis.reading import Snapshot, plain
 from geoclust.qgis.toolbox import worker
@@ -84,6 +86,7 @@ class Job:
                     f"The layer has no field {name!r}.{suggestion(name, fields.names())} In an "
                     "expression, fields take double quotes and text takes single ones."
                 )
+            self._doubt_no_data(name, text)
         expression.prepare(scope)
         values = []
         for feature in self._watched(self.features):
@@ -94,6 +97,15 @@ class Job:
                     f"{text!r} fails on feature {feature.id()}: {expression.evalErrorString()}"
                 )
         return values
+
+    def _doubt_no_data(self, field: str, expression: str) -> None:
+        """Warn of codes for no data in a field, unless the expression deals with them."""
+        found = (plain(feature[field]) for feature in self.features)
+        numbers = np.array([value for value in found if isinstance(value, int | float)], float)
+        codes = np.unique(numbers[cells.no_data_codes(numbers)])
+        if any(f"{code:.15g}" not in expression for code in codes):
+            doubt = cells.no_data_doubt(f"Field {field!r}", numbers, "compared as a number")
+            self.feedback.pushWarning(doubt)
 
     def column(self, values: list[Any], name: str) -> pd.Series:
         """Return a value for each input feature as a column of its frame."""

@@ -1,0 +1,257 @@
+"""The one place that decides what is a number and what is missing.
+
+Files of every format, conditions and frames passed from Python all ask here.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from geoclust.catalogue import remedies
+from geoclust.errors import counted, listing
+
+_SPACES = " '’\u00a0\u202f\u2009"
+
+
+def _number_pattern(mark: str, group: str) -> re.Pattern[str]:
+    thousands = rf"[1-9]\d{{0,2}}(?:[{group}{_SPACES}]\d{{3}})+"
+    lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if group == "," else ""
+    whole = rf"\d+|{thousands}{lakhs}"
+    digits = rf"(?:{whole})(?:[{mark}]\d*)?|[{mark}]\d+"
+    return re.compile(rf"[-+−]?(?:(?:{digits})(?:e[-+]?\d{{1,3}})?|inf)", re.ASCII | re.IGNORECASE)
+
+
+NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+CODE = re.compile(r"0\d+(\.\d+)?|\d{16,}")
+_PLAIN = {
+    mark: str.maketrans({mark: ".", "−": "-", **dict.fromkeys(group + _SPACES)})
+    for mark, group in (".,", ",.")
+}
+# Flags are listed, not just any letters, so that "5 km" and "300 m" do not pass for numbers.
+_DRESSED = re.compile(
+    r"""(?P<minus>[-+−]?)(?P<before>[$€£¥]?)\s*(?P<digits>[-+−]?[\d.,](?:[\d.,\s'’]*\d)?)
+    \s*(?P<after>[%€$£]?)
+    (?:\s*(?P<note>[(\[][^\W\d_][^\d()\[\]]*[)\]]|[*†‡§ᴬᴮᴰᴱᵖʳᵉ]+|[-+])
+    |\s+(?P<apart>[bcdefinprsuz]{1,3}|[A-FPRU])
+    |(?P<attached>[A-Fbeprsu]))?""",
+    re.VERBOSE,
+)
+
+YES = frozenset({"1", "1.0", "yes", "y", "true", "t"})
+NO = frozenset({"0", "0.0", "no", "n", "false", "f"})
+ERRORS = frozenset(
+    {"#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "<na>", "\\n"}
+)
+USUALLY_MISSING = frozenset({"NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "<Null>"})
+# Among numbers or yes/no values these can only mean "no value"; among words they are words.
+_PLAIN_GAPS = {"", "n.a.", ".", *ERRORS, *(word.casefold() for word in USUALLY_MISSING)}
+_SUPPRESSED = re.compile(
+    r"none|[-–—]{1,3}|\.{2,4}|…|\?|\*+|[†‡]|:\s*@?[a-z]{0,3}|[(\[](?:[a-z]|n/?a)[)\]]|n[./]?d\.?"
+    r"|(?:data )?(?:suppressed|unreliable|missing|withheld|confidential|unavailable"
+    r"|not (?:available|applicable|reported))|no data|insufficient data"
+)
+_SUPPRESSING_LETTERS = frozenset("xXFNDS")
+
+_NO_DATA = np.array(
+    [
+        *(1 - 10**digits for digits in range(3, 10)),
+        *(-111_111_111 * digit for digit in (2, 3, 5, 6, 8)),  # the US census's annotations
+        *(-999.9, -999.99, -9999.9, -9999.99, -(2**31)),
+    ]
+)
+_NO_DATA = np.concatenate([_NO_DATA, _NO_DATA.astype(np.float32)])
+_LOWEST_FLOAT32 = -3.4e38  # what rasters, and tables made from them, hold for no data
+
+
+def is_number(text: str) -> bool:
+    """Tell whether text is a bare number with either decimal mark."""
+    return bool(NUMBER["."].fullmatch(text) or NUMBER[","].fullmatch(text))
+
+
+def is_value(text: str) -> bool:
+    """Tell whether text could be a number, with or without a sign or a flag."""
+    return is_number(text) or _undressed(text) is not None
+
+
+def is_gap(text: str) -> bool:
+    """Tell whether text means "no value" among numbers or yes/no values."""
+    word = text.strip().casefold()
+    return word in _PLAIN_GAPS or bool(_SUPPRESSED.fullmatch(word))
+
+
+def stands_for_number(text: str) -> bool:
+    """Tell whether text is what a column of numbers may hold: a value, or a sign of none."""
+    return is_value(text) or is_gap(text) or text in _SUPPRESSING_LETTERS
+
+
+def gap_words(texts: Collection[str]) -> set[str]:
+    """Find the words that mean "no value" among a column's distinct texts, whatever it holds."""
+    sure = {*_PLAIN_GAPS, "suppressed"}
+    gaps = {text for text in texts if text.strip().casefold() in sure}
+    if "NA" in gaps and are_codes([text for text in texts if text not in gaps]):
+        gaps.remove("NA")
+    return gaps
+
+
+def are_codes(texts: Collection[str]) -> bool:
+    """Tell whether texts are codes in capitals, among which NA is Namibia or North America."""
+    answers = YES | NO
+    return bool(texts) and all(
+        re.fullmatch("[A-Z]{2,4}", text) and text.casefold() not in answers for text in texts
+    )
+
+
+def plain(text: str, mark: str) -> str:
+    """Write a number with a decimal point and no thousands separators."""
+    return text.translate(_PLAIN[mark])
+
+
+class Markers:
+    """The values that the user lists as missing. Numbers match by value, and words as written."""
+
+    def __init__(self, listed: Iterable[Any] = ()) -> None:
+        self.texts = {str(marker).strip() for marker in listed}
+        self.numbers = [
+            float(plain(text, "." if NUMBER["."].fullmatch(text) else ","))
+            for text in self.texts
+            if is_number(text)
+        ]
+
+    def match(self, text: str, marks: str = ".,") -> bool:
+        """Tell whether a text is listed, or is a listed number under the first mark that fits."""
+        if text in self.texts:
+            return True
+        if not self.numbers or CODE.fullmatch(text):
+            return False
+        mark = next((mark for mark in marks if NUMBER[mark].fullmatch(text)), None)
+        return mark is not None and float(plain(text, mark)) in self.numbers
+
+
+@dataclass
+class Sorted:
+    """A column's distinct cells as a column of numbers would take them. Cells are their keys."""
+
+    numbers: dict[Any, Any] = field(default_factory=dict)  # bare text, or a number already
+    flags: dict[Any, str] = field(default_factory=dict)
+    signs: dict[Any, str] = field(default_factory=dict)  # percent or currency
+    gaps: list[Any] = field(default_factory=list)
+    suppressed: list[Any] = field(default_factory=list)  # missing too, but worth a warning
+    words: list[Any] = field(default_factory=list)
+
+    @property
+    def texts(self) -> list[str]:
+        """The numbers that are still text."""
+        return [value for value in self.numbers.values() if isinstance(value, str)]
+
+    def marks(self) -> str:
+        """Return the decimal marks under which every number can be read."""
+        texts = self.texts
+        return "".join(mark for mark in NUMBER if all(map(NUMBER[mark].fullmatch, texts)))
+
+    def refuse(self, keys: Iterable[Any]) -> None:
+        """Take these numbers for words after all."""
+        for key in list(keys):
+            self.words.append(key)
+            for found in (self.numbers, self.flags, self.signs):
+                found.pop(key, None)
+
+    def flag_counts(self, counts: Any) -> str:
+        """Say how many numbers have which flag. ``counts`` holds the rows of each key."""
+        tally: Counter[str] = Counter()
+        for key, flag in self.flags.items():
+            tally[flag] += int(counts[key])
+        each = listing(f"{count:,} with {flag!r}" for flag, count in tally.most_common())
+        return (
+            f"{counted(tally.total(), 'flagged number')} ({each}), read without the flag. Check "
+            "what the source says of its flags: they often mark unreliable values."
+        )
+
+
+def sort_cells(cells: Mapping[Any, Any], decimal: str | None = None) -> Sorted:
+    """Sort distinct cells into numbers, missing values and words."""
+    found, letters, attached = Sorted(), [], []
+    for key, cell in cells.items():
+        if not isinstance(cell, str):
+            if isinstance(cell, Real | Decimal | np.bool_):
+                found.numbers[key] = cell
+            else:
+                found.words.append(key)
+        elif is_number(text := cell.strip()):
+            found.numbers[key] = text
+        elif is_gap(text):
+            (found.gaps if text.casefold() in _PLAIN_GAPS else found.suppressed).append(key)
+        elif text in _SUPPRESSING_LETTERS:
+            letters.append(key)
+        elif parts := _undressed(text):
+            found.numbers[key] = parts["minus"] + parts["digits"]
+            if flag := parts["note"] or parts["apart"] or parts["attached"]:
+                found.flags[key] = flag
+            if sign := parts["before"] + parts["after"]:
+                found.signs[key] = sign
+            if parts["attached"]:
+                attached.append(key)
+        else:
+            found.words.append(key)
+    _refuse_labels(found, attached)
+    if len(set(found.signs.values())) > 1 or len(found.signs) < len(found.numbers):
+        found.refuse(found.signs)  # 12% beside 0.12, or dollars beside euros
+    if decimal:
+        texts = {key: text for key, text in found.numbers.items() if isinstance(text, str)}
+        found.refuse(key for key, text in texts.items() if not NUMBER[decimal].fullmatch(text))
+    present = [*found.numbers.values(), *(cells[key] for key in letters)]
+    answers = all(str(value).casefold() in YES | NO for value in present)
+    signs = len(found.numbers) >= len(letters) and not answers  # else classes, such as N, S and 1
+    (found.suppressed if signs else found.words).extend(letters)
+    return found
+
+
+def bare(text: str) -> str:
+    """Strip a number of its flag, and of a percent or currency sign."""
+    parts = _undressed(text)
+    return parts["minus"] + parts["digits"] if parts else text
+
+
+def _undressed(text: str) -> re.Match[str] | None:
+    parts = _DRESSED.fullmatch(text) if len(text) < 60 else None
+    return parts if parts and is_number(parts["minus"] + parts["digits"]) else None
+
+
+def _refuse_labels(found: Sorted, attached: list[Any]) -> None:
+    """Tell flagged measurements from labels such as 2A, 5+ or "1 (low)", which have no decimals."""
+    if not found.flags or any(re.search("[.,]", str(value)) for value in found.numbers.values()):
+        return
+    flags, distinct = set(found.flags.values()), len(set(found.numbers.values()))
+    graded = flags <= {"+", "-"} and distinct <= 12 and len(max(found.texts, key=len)) < 3
+    if graded or (len(found.flags) == len(found.numbers) and distinct <= 2 * len(flags)):
+        found.refuse(found.flags)
+    elif any(found.flags[key] not in "Eprs" for key in attached):
+        found.refuse(attached)
+
+
+def no_data_codes(numbers: np.ndarray) -> np.ndarray:
+    """Tell which numbers are among the usual codes for no data."""
+    suspect = numbers <= -999
+    if suspect.any():
+        low = numbers[suspect]
+        suspect[suspect] = np.isin(low, _NO_DATA) | ((low <= _LOWEST_FLOAT32) & np.isfinite(low))
+    return suspect
+
+
+def no_data_doubt(name: str, numbers: np.ndarray, read_as: str = "read as a number") -> str:
+    """Return the warning that a column's codes for no data deserve, or nothing."""
+    codes = numbers[no_data_codes(numbers)]
+    if not len(codes):
+        return ""
+    shown = [f"{code:.15g}" for code in np.unique(codes)[::-1]]
+    return (
+        f"{name} has {listing(shown)} in {counted(len(codes), 'row')}, {read_as}. That is a usual "
+        f"code for no data. If it means no value here, {remedies.NO_DATA(code=shown[0])}."
+    )

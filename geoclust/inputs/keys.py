@@ -1,0 +1,89 @@
+"""The one place that decides when two keys name the same unit, for joins and for weights."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+# Statistical offices put the level of geography before a unit's code: 0500000US, 2021A0003.
+_PREFIX = re.compile(r"(?:(\d{3})[0-9A-Z]{2,4}US|(?:19|20)\d\d([ASZ]\d{4}))(?=\w)")
+_SCIENTIFIC = re.compile(r"\d[.,]\d+E\+\d\d", re.IGNORECASE)
+_NUMBER = re.compile(r"'?0*(\d+)(?:\.(\d*?)0*)?")
+
+
+def folded(name: object) -> str:
+    """Reduce a name to what is left when case and spacing are ignored."""
+    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
+
+
+def spelled(keys: Iterable[Any]) -> list[str]:
+    """Write keys as text. A missing key is empty."""
+    return [_text(key) for key in keys]
+
+
+def _text(key: Any) -> str:
+    if pd.isna(key) is True:
+        return ""
+    if isinstance(key, str) and _SCIENTIFIC.fullmatch(key):
+        key = int(Decimal(key.replace(",", ".")))
+    elif isinstance(key, float | np.floating) and float(key).is_integer():
+        key = int(key)
+    return " ".join(unicodedata.normalize("NFC", str(key)).split())
+
+
+def comparable(ours: list[str], theirs: list[str]) -> tuple[list[str], list[str]]:
+    """Respell two lists of keys so that those of one unit are equal.
+
+    Leading zeros, case and a prefix are ignored, except where one list tells keys apart by them.
+    """
+    sides = [set(ours), set(theirs)]
+    both = all(any(map(_PREFIX.match, side)) for side in sides)
+
+    def bare(key: str) -> str:
+        prefix = _PREFIX.match(key)
+        level = f"{prefix[1] or prefix[2]}:" if prefix and both else ""
+        return level + key[prefix.end() :] if prefix else key
+
+    def loose(key: str) -> str:
+        number = _NUMBER.fullmatch(key := bare(key))
+        return f"{number[1]}.{number[2] or ''}" if number else folded(key)
+
+    codes: dict[str, str] = {}
+    left = sides[0] | sides[1]
+    for form in (loose, bare, str):
+        forms = {key: form(key) for key in left}
+        counts = [Counter(forms[key] for key in side & left) for side in sides]
+        shared = {code for count in counts for code, size in count.items() if size > 1}
+        codes |= {key: f"{form.__name__} {code}" for key, code in forms.items()}
+        left = {key for key, code in forms.items() if code in shared}
+    codes[""] = ""
+    return [codes[key] for key in ours], [codes[key] for key in theirs]
+
+
+def rounded(keys: list[str], others: list[str]) -> str | None:
+    """Return a key that a spreadsheet has rounded, if the ``others`` show that it did."""
+
+    def is_round(key: str) -> bool:
+        return not key[15 if len(key) > 15 else -4 :].strip("0") or len(key.rstrip("0")) <= 6
+
+    def long(side: list[str]) -> dict[int, list[str]]:
+        found: dict[int, list[str]] = {}
+        for key in (key for key in dict.fromkeys(side) if len(key) > 9):
+            digits = _PREFIX.sub("", key).lstrip("0")
+            if len(digits) > 9 and digits.isdigit():
+                found.setdefault(len(digits), []).append(digits)
+        return found
+
+    whole = long(others)
+    for length, alike in long(keys).items():
+        theirs = whole.get(length, [])
+        if all(map(is_round, alike)) and 2 * sum(map(is_round, theirs)) < len(theirs):
+            return alike[0]
+    return None
