@@ -114,7 +114,7 @@ class Settings:
             which = (
                 "The p-value is"
                 if pvalues.size == 1
-                else f"{counted(close, 'p-value is', 'p-values are')}"
+                else f"{counted(int(close), 'p-value is', 'p-values are')}"
             )
             notes.add(
                 f"{which} so close to {self.alpha:g} that another seed could change the verdict. "

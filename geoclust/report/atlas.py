@@ -101,7 +101,9 @@ def _lines(variable: Variable) -> list[list[str]]:
     shown: Any = variable.values
     if variable.kind in ("yes_no", "categories"):
         shown = pd.Series(variable.categories or ("no", "yes")).to_numpy()[shown.astype(int)]
-    columns = [(variable.column or ("Marked" if variable.kind == "yes_no" else "Value"), shown)]
+    columns: list[Any] = [
+        (variable.column or ("Marked" if variable.kind == "yes_no" else "Value"), shown)
+    ]
     columns += [(variable.base_name, variable.base), (variable.risk_name, variable.risk)]
     return [
         [f"{name}: {_plain(value)}" for value in values.tolist()]

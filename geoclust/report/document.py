@@ -28,7 +28,7 @@ class Report:
     own_notes: Sequence[str] = ()
     names: pd.Series | None = None  # of the rows of the runs test's layer
 
-    def _results(self) -> dict[str, Result | None]:
+    def _results(self) -> dict[str, Any]:
         found = self.survey
         return {
             "compare": found and found.comparison,

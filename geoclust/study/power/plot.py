@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -25,7 +27,7 @@ def plot_power(ax: Axes | None, table: pd.DataFrame, alpha: float, unit: str) ->
     tests = len(table) // (len(patterns) * len(sizes))
     size = (2.6 + 3 * len(patterns), min(1.7 + 0.27 * tests, 30))
     panels = list(style.panels(ax, "abcd"[: len(patterns)], size).values())
-    handles = {}
+    handles: dict[str, Any] = {}
     for panel, pattern in zip(panels, patterns, strict=True):
         for s, count in enumerate(sizes):
             rows = table[(table["pattern"] == pattern) & (table["n_observed"] == count)]
