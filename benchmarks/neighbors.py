@@ -12,6 +12,8 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 import geoclust
@@ -30,9 +32,14 @@ class Map:
         self.large = np.argsort(self.layer.area.to_numpy())[-(self.n // 5) :]
 
     @cached_property
-    def touching(self) -> list[np.ndarray]:
+    def graph(self) -> csr_matrix:
         first, second = self.layer.sindex.query(self.layer.geometry, predicate="intersects")
-        return [second[(first == unit) & (second != unit)] for unit in range(self.n)]
+        apart = first != second
+        return csr_matrix((np.ones(apart.sum()), (first[apart], second[apart])), (self.n, self.n))
+
+    @cached_property
+    def touching(self) -> list[np.ndarray]:
+        return np.split(self.graph.indices, self.graph.indptr[1:-1])
 
     @cached_property
     def population(self) -> np.ndarray:
@@ -50,7 +57,9 @@ class Map:
         return self.marks(rng.choice(self.n, self.n // 10, False, chance / chance.sum()))
 
     def fifth_round(self, centre: int) -> np.ndarray:
-        return np.argsort(np.hypot(*(self.xy - self.xy[centre]).T))[: self.n // 5]
+        """Grow a region from unit to touching unit, ring by ring."""
+        steps = dijkstra(self.graph, indices=centre)
+        return np.lexsort((np.hypot(*(self.xy - self.xy[centre]).T), steps))[: self.n // 5]
 
     def patch(self, rng: np.random.Generator, start: int, size: int) -> list[int]:
         """Grow a solid patch, one random touching unit at a time."""
