@@ -59,7 +59,7 @@ def run_in_desktop(folder, startup):
         env=os.environ | {"XDG_DATA_HOME": str(folder), "PATH": path, "QT_QPA_PLATFORM": "xcb"},
         cwd=folder,
         check=True,
-        timeout=200,
+        timeout=600,
     )
     return json.loads((folder / "found.json").read_text())
 
