@@ -60,17 +60,26 @@ class Settings:
             warn(f"This will take roughly {time}{where}. {remedy} will shorten it.")
 
     def simulate(
-        self, task: DrawTask, *, cost: float, label: str, multiple: int = 1, in_python: bool = False
+        self,
+        task: DrawTask,
+        *,
+        cost: float,
+        label: str,
+        multiple: int = 1,
+        in_python: bool = False,
+        announced: bool = False,
     ) -> np.ndarray:
         """Return the null distribution, which is empty without permutations.
 
         ``in_python`` says that the loop over draws is not compiled. If they are also short, threads
-        would mostly wait for the GIL, and two would take twice as long as one.
+        would mostly wait for the GIL, and two would take twice as long as one. ``announced`` says
+        that the caller has given `announce` a better estimate than ``cost``.
         """
         if not self.permutations:
             return np.empty(0)
         runner = replace(self.runner, threads=1) if in_python and cost < 2e-4 else self.runner
-        self.announce(cost * self.permutations, f"Fewer {option('permutations')}")
+        if not announced:
+            self.announce(cost * self.permutations, f"Fewer {option('permutations')}")
         return runner.draws(task, self.permutations, cost=cost, label=label, multiple=multiple)
 
     def decide(

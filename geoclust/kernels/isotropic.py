@@ -29,11 +29,12 @@ from geoclust.kernels.polygons import EDGE_LEAF, winding
 
 MAX_WEIGHT = 100.0  # as in spatstat
 
-_NO_ARC = 1e-7  # a share this close to 0 or 1 may be either, for all the product can tell
+NO_ARC = 1e-7  # a share this close to 0 or 1 may be either, for all the product can tell
+_COS, _SIN = float(np.cos(1.0)), float(np.sin(1.0))
 
 
 @inlined
-def _turns(re: Any, im: Any) -> Any:
+def turns_of(re: Any, im: Any) -> Any:
     """Return the angle of each complex number, from 0 to 1 turn."""
     across, up = absolute(re), absolute(im)
     small, large = minimum(across, up), maximum(across, up)
@@ -46,6 +47,33 @@ def _turns(re: Any, im: Any) -> Any:
     turns = where(across < up, 0.25 - turns, turns)
     turns = where(re < 0.0, 0.5 - turns, turns)
     return where(im < 0.0, 1.0 - turns, turns)
+
+
+@inlined
+def crossing(
+    r2: Any, shrink: Any, a2: Any, b2: Any, near: Any, height: Any, ux: Any, uy: Any
+) -> tuple[Any, Any]:
+    """Return the factor that an edge gives a circle in each lane; ``shrink`` is 1 / radius.
+
+    ``a2, b2, near`` are the squared distances to its ends and nearest point, and ``height`` is the
+    offset of its line. Whether a vertex is outside is decided alike for both of its edges, so
+    entries and exits pair up even for a circle through the vertex.
+    """
+    enters, exits = (near < r2) & (r2 <= a2), (near < r2) & (r2 <= b2)
+    along = root(maximum(r2 - height * height, 0.0)) * shrink
+    fx, fy = shrink * (height * uy), shrink * (0.0 - height * ux)
+    px, py = where(enters, fx - along * ux, 1.0), where(enters, fy - along * uy, 0.0)
+    qx, qy = where(exits, fx + along * ux, 1.0), where(exits, fy + along * uy, 0.0)
+    return px * qx + py * qy, py * qx - px * qy
+
+
+@inlined
+def all_or_nothing(
+    share: float, edges: np.ndarray, tree: np.ndarray, x: float, y: float, radius: float
+) -> float:
+    """Settle a share within ``NO_ARC`` of 0 or 1 by one point of the circle, at an odd angle."""
+    inside = winding(edges, tree, x + radius * _COS, y + radius * _SIN)
+    return 0.0 if inside <= 0 else share if share > 0.5 else 1.0
 
 
 @kernel
@@ -123,29 +151,18 @@ def isotropic_weights(
                         continue
                     low, high = before[int(near * scale)], before[int(far * scale) + 1]
                     for s in range(low & -LANES if low < high else high, high, LANES):
-                        # Whether a vertex is outside is decided alike for both of its edges, so
-                        # entries and exits pair up even for a circle through the vertex.
                         r2, shrink = load(square, s), load(inverse, s)
-                        enters, exits = (near < r2) & (r2 <= a2), (near < r2) & (r2 <= b2)
-                        along = root(maximum(r2 - height * height, 0.0)) * shrink
-                        fx, fy = shrink * (height * uy), shrink * (-height * ux)
-                        px = where(enters, fx - along * ux, 1.0)
-                        py = where(enters, fy - along * uy, 0.0)
-                        qx = where(exits, fx + along * ux, 1.0)
-                        qy = where(exits, fy + along * uy, 0.0)
-                        tx, ty = px * qx + py * qy, py * qx - px * qy
+                        tx, ty = crossing(r2, shrink, a2, b2, near, height, ux, uy)
                         zx, zy = load(re, s), load(im, s)
                         store(re, s, zx * tx - zy * ty)
                         store(im, s, zx * ty + zy * tx)
             node = skip(node)
 
         for s in range(0, circles, LANES):
-            store(re, s, _turns(load(re, s), load(im, s)))
+            store(re, s, turns_of(load(re, s), load(im, s)))
         for s in range(circles):
             share = re[s]
-            if not _NO_ARC < share < 1 - _NO_ARC:
-                radius = 1 / inverse[s]  # look at one point of the circle, at an unlikely angle
-                inside = winding(edges, tree, cx + radius * np.cos(1.0), cy + radius * np.sin(1.0))
-                share = 0.0 if inside <= 0 else share if share > 0.5 else 1.0
+            if not NO_ARC < share < 1 - NO_ARC:
+                share = all_or_nothing(share, edges, tree, cx, cy, 1 / inverse[s])
             weights[np.uint64(source[s])] = lesser(1 / share, MAX_WEIGHT)
     return weights

@@ -14,7 +14,7 @@ from geoclust.kernels.boxes import ROOT, gap2, greater, reach2, skip
 from geoclust.kernels.jit import inlined, kernel
 from geoclust.kernels.lanes import LANES, load, spread, store, where
 
-DRAWS_AT_ONCE = 4 * LANES  # the bits of a machine word
+DRAWS_AT_ONCE = 64  # the bits of a machine word
 
 
 @inlined
@@ -135,20 +135,10 @@ def list_pairs(
 
 
 @kernel
-def rings_of(limits: np.ndarray, d2: np.ndarray) -> np.ndarray:
-    """Return the ring of each squared distance."""
-    rings = np.empty(len(d2), np.uint16)
+def rings_of(limits: np.ndarray, d2: np.ndarray, rings: np.ndarray) -> None:
+    """Write the ring of each squared distance."""
     for p in range(len(d2)):
         rings[p] = _ring(limits, d2[p])
-    return rings
-
-
-@kernel
-def membership(subsets: np.ndarray, words: np.ndarray) -> None:
-    """Set bit ``d`` of ``words[i]`` where unit ``i`` is in subset ``d``."""
-    for draw in range(len(subsets)):
-        for unit in subsets[draw]:
-            words[unit] |= ONE << np.uint64(draw)
 
 
 @kernel
@@ -159,15 +149,24 @@ def add_drawn_pairs(
     others: np.ndarray,
     rings: np.ndarray,
     weights: np.ndarray,
+    lowest: int,
+    both: np.ndarray,
     sums: np.ndarray,
 ) -> None:
-    """Add each listed pair's weight to ``sums[ring, draw]`` for the draws that hold both units."""
+    """Sum the listed pairs' weights by ring, from ``lowest`` on, and by the draws that hold them.
+
+    Bit ``d`` of ``words[i]`` says that unit ``i`` is in draw ``d``. ``sums[ring, k, byte]`` is for
+    the pairs that are in just those of draws ``8k`` to ``8k + 7`` which the byte names, so a pair
+    costs eight additions for 64 draws. ``both`` is scratch space, as long as ``words``.
+    """
     for c in range(len(starts) - 1):
-        word = words[first + c]
-        for p in range(starts[c], starts[c + 1] if word else starts[c]):
-            pair = np.uint64(p)
-            both, weight = word & words[np.uint64(others[pair])], weights[pair]
-            row = np.int64(rings[pair]) * DRAWS_AT_ONCE
-            for lane in range(0, DRAWS_AT_ONCE, LANES):
-                held = load(sums, row + lane)
-                store(sums, row + lane, where(both >> np.uint64(lane), held + weight, held))
+        word, begin = words[first + c], starts[c]
+        size = starts[c + 1] - begin if word else 0
+        for p in range(size):
+            both[p] = word & words[np.uint64(others[np.uint64(begin + p)])]
+        for p in range(size):
+            pair = np.uint64(begin + p)
+            held, weight, ring = both[p], weights[pair], np.uint64(np.int64(rings[pair]) - lowest)
+            if ring < np.uint64(len(sums)):
+                for k in range(8):
+                    sums[ring, k, (held >> np.uint64(8 * k)) & np.uint64(255)] += weight

@@ -14,7 +14,7 @@ from geoclust.inference.envelopes import global_pvalues, pointwise_tails
 from geoclust.inference.pvalues import Tails, normal_tails, simulated_tails
 from geoclust.inference.scores import Scores
 from geoclust.methods.ann.clark_evans import ClarkEvans, enclosing_sizes
-from geoclust.methods.ripley_k.function import Curves
+from geoclust.methods.ripley_k.curves import Curves
 from geoclust.nulls.sources import Measured, SubsetMaker, Subsets
 
 _FORMULA = ClarkEvans()

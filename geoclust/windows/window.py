@@ -10,9 +10,12 @@ import shapely
 
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError
+from geoclust.kernels.coast import Coast
 from geoclust.kernels.polygons import depths, index_edges, windings
 
 _MOST_CELLS = 200_000
+_FEW_EDGES = 256  # up to which it is quicker to search the edges than to grid the window
+_MOST_SOUNDINGS = 65_536
 
 
 def is_valid(geometry: Any) -> Any:
@@ -38,6 +41,15 @@ class _Cover(NamedTuple):
     cells: np.ndarray  # left, bottom, width, height
     on_edge: np.ndarray
     cumulative: np.ndarray  # share of the cover's area
+    guide: np.ndarray  # the cell at each of a power of two equal steps of that share, and at 1
+
+    def cells_at(self, shares: np.ndarray) -> np.ndarray:
+        """Search ``cumulative``, but only for the shares that the guide leaves in doubt."""
+        steps = (shares * (len(self.guide) - 1)).astype(np.intp)
+        chosen = self.guide.take(steps)
+        doubtful = np.flatnonzero(self.cumulative.take(chosen) <= shares)
+        chosen[doubtful] = np.searchsorted(self.cumulative, shares[doubtful], "right")
+        return chosen
 
 
 class Window:
@@ -68,6 +80,11 @@ class Window:
             np.hstack([segments[np.r_[True, turns], :2], segments[np.r_[turns, True], 2:]])
         )
 
+    @cached_property
+    def coast(self) -> Coast:
+        """The edges again, indexed for circles to find them."""
+        return Coast.of(self.edges[0])
+
     @property
     def is_rectangle(self) -> bool:
         """Whether the window is a rectangle, at any angle."""
@@ -78,6 +95,13 @@ class Window:
         """Return each point's distance to the boundary, negative outside."""
         return depths(*self.edges, points[:, 0].copy(), points[:, 1].copy())
 
+    def least_depth(self, points: np.ndarray) -> np.ndarray:
+        """Return a close lower bound of `depth`, quickly if it is asked for very many points."""
+        if len(self.edges[0]) <= _FEW_EDGES:
+            return self.depth(points)
+        depth, doubt = self._sounded(points)
+        return depth - doubt
+
     def outside(self, points: np.ndarray) -> np.ndarray:
         """Return the positions of the points beyond the boundary by more than rounding noise."""
         doubtful = np.flatnonzero(~self._inside(points))
@@ -85,18 +109,24 @@ class Window:
 
     def sample(self, rng: np.random.Generator, count: int) -> np.ndarray:
         """Return ``count`` independent, uniformly random points."""
-        cells, on_edge, cumulative = self._cover
+        cells, on_edge, *_ = self._cover
         if len(cells) == 1 and not on_edge[0]:
             return cells[0, :2] + rng.random((count, 2)) * cells[0, 2:]
         tries_each = (cells[:, 2] * cells[:, 3]).sum() / self.area
         found, missing = [np.empty((0, 2))], count
         while missing > 0:
             tries = min(int(missing * tries_each * 1.02) + 16, 4_000_000)
-            chosen = np.searchsorted(cumulative, rng.random(tries), "right")
+            chosen = self._cover.cells_at(rng.random(tries))
             boxes = cells.take(chosen, axis=0)
-            points = boxes[:, :2] + rng.random((tries, 2)) * boxes[:, 2:]
-            hit = ~on_edge[chosen]
-            hit[~hit] = self._inside(points[~hit])
+            points = rng.random((tries, 2))
+            for axis in range(2):
+                points[:, axis] = boxes[:, axis] + points[:, axis] * boxes[:, axis + 2]
+            hit, doubtful = np.ones(tries, bool), np.flatnonzero(on_edge.take(chosen))
+            if len(self.edges[0]) > _FEW_EDGES:
+                depth, doubt = self._sounded(points.take(doubtful, axis=0))
+                hit[doubtful] = depth > 0
+                doubtful = doubtful[np.abs(depth) <= doubt]
+            hit[doubtful] = self._inside(points.take(doubtful, axis=0))
             found.append(points.compress(hit, axis=0))
             missing -= len(found[-1])
         return np.concatenate(found)[:count]
@@ -104,13 +134,30 @@ class Window:
     def _inside(self, points: np.ndarray) -> np.ndarray:
         return windings(*self.edges, points[:, 0].copy(), points[:, 1].copy()) > 0
 
+    def _sounded(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the depth at a grid point near each point, and by how much theirs may differ."""
+        depth, step = self._soundings
+        x, y = ((points[:, axis] - self.bounds[axis]) / step for axis in range(2))
+        column, row = x.round().clip(0, len(depth) - 1), y.round().clip(0, depth.shape[1] - 1)
+        doubt = step * (np.sqrt((x - column) ** 2 + (y - row) ** 2) + 1e-4)
+        return depth.take((column * depth.shape[1] + row).astype(np.intp)), doubt
+
+    @cached_property
+    def _soundings(self) -> tuple[np.ndarray, float]:
+        size = np.array(self.bounds[2:]) - self.bounds[:2]
+        count = min(16 * len(self.edges[0]), _MOST_SOUNDINGS)
+        step = max(np.sqrt(size.prod() / count), size.max() / count)
+        places = np.indices((size / step).astype(int) + 2)
+        depth = self.depth(self.bounds[:2] + step * places.reshape(2, -1).T)
+        return depth.reshape(places.shape[1:]), float(step)
+
     @cached_property
     def _cover(self) -> _Cover:
         """Quarter the cells that the boundary may cross, until they hold little of the area."""
         corners = np.array([self.bounds[:2]])
         size = np.array(self.bounds[2:]) - corners[0]
         if size.prod() <= self.area * (1 + 1e-12):
-            return _Cover(np.hstack([corners, [size]]), np.array([False]), np.ones(1))
+            return _Cover(np.hstack([corners, [size]]), np.array([False]), np.ones(1), np.zeros(1))
         inner = [np.empty((0, 4))]
         while len(corners) * size.prod() > self.area / 3 and len(corners) < _MOST_CELLS:
             size = size / 2
@@ -121,4 +168,6 @@ class Window:
             corners = corners[np.abs(depth) <= reach]
         cells = np.vstack([*inner, np.hstack([corners, np.broadcast_to(size, corners.shape)])])
         areas = np.cumsum(cells[:, 2] * cells[:, 3])
-        return _Cover(cells, np.arange(len(cells)) >= len(cells) - len(corners), areas / areas[-1])
+        on_edge, shares = np.arange(len(cells)) >= len(cells) - len(corners), areas / areas[-1]
+        steps = np.linspace(0, 1, (8 << len(cells).bit_length()) + 1)
+        return _Cover(cells, on_edge, shares, np.searchsorted(shares, steps, "right"))

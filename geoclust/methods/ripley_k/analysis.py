@@ -11,12 +11,13 @@ from geoclust import options
 from geoclust.catalogue.analyses.ripley_k import CORRECTION
 from geoclust.catalogue.docstrings import documented
 from geoclust.catalogue.spelling import option
-from geoclust.errors import InputError, Notes, listing, warn
+from geoclust.errors import InputError, Notes, listing
 from geoclust.inference import envelopes
 from geoclust.inference.settings import Settings
 from geoclust.inputs.pattern import Pattern
+from geoclust.methods.ripley_k.curves import Curves, SubsetPlan, of_random_points, random_seconds
 from geoclust.methods.ripley_k.edge_weights import Translation
-from geoclust.methods.ripley_k.function import Curves, KFunction
+from geoclust.methods.ripley_k.function import KFunction
 from geoclust.methods.ripley_k.point_index import PointIndex
 from geoclust.methods.ripley_k.radii import choose_radii
 from geoclust.methods.ripley_k.result import RipleyKResult
@@ -91,47 +92,38 @@ def run_ripley_k(
     function: KFunction,
     settings: Settings,
     notes: Notes,
-    curves: Curves | None = None,
+    draws: np.ndarray | None = None,
 ) -> RipleyKResult:
-    """Test a checked pattern. Pass ``curves`` to share the areal null's pairs with other work."""
+    """Test a checked pattern, against the null's ``draws`` if they are ready."""
     radii, runner, count = function.radii, settings.runner, len(pattern.observed)
     require_room(settings.permutations, len(radii))
-    source: Subsets | RandomPoints = RandomPoints(function.window, count)
-    if null == "areal":
-        source = Subsets(pattern.coords, pattern.areal_null())
     pairs = PointIndex(pattern.points).estimated_pairs(function.limits[-1])
     shown, drawn = _affordable(function, pattern, null, pairs, settings, notes)
+    plan, seconds = None, shown.seconds(count, pairs, pattern.points)
+    if null == "areal":
+        subsets = Subsets(pattern.coords, pattern.areal_null())
+    if draws is None and settings.permutations:
+        if null == "areal":
+            plan = SubsetPlan.of(drawn, pattern.coords, count, settings.permutations)
+        seconds += plan.seconds if plan else settings.permutations * random_seconds(drawn, count)
+    settings.announce(seconds, _remedy(function))
     k = shown.curve(pattern.points, pairs, runner)
     _check_defined(k, radii, notes)
 
-    draws = np.empty((0, len(radii)))
-    if settings.permutations:
-        if null == "standard":
-            enclosing = None if pattern.fixed_window else pattern.window_name
-            curves = drawn.one_by_one(count, drawn.random_pairs(count), enclosing)
-        measure, cost, multiple = curves or drawn.of_subsets(
-            pattern.coords, count, settings.permutations, runner
-        )
-        if (hours := cost * settings.permutations / 3600) > 0.5:
-            warn(
-                f"Radii up to {show(radii[-1])} {pattern.unit} take in so many pairs that this "
-                f"needs roughly {show(hours, 1)} hours of one core. Shorter {option('radii')} are "
-                f"far faster, and so is {option('correction', 'none')}, with which the test stays "
-                "valid."
-            )
-        draws = settings.simulate(
-            Measured(source, measure),
-            cost=source.cost + cost,
-            label="Ripley's K",
-            multiple=multiple,
-            in_python=multiple == 1,
-        )
+    if plan:
+        draws = simulate(subsets, plan.curves(runner), settings)
+    elif draws is None:
+        enclosing = None if pattern.fixed_window else pattern.window_name
+        curves = of_random_points(drawn, count, enclosing)
+        draws = simulate(RandomPoints(function.window, count), curves, settings)
+    draws = draws.reshape(-1, len(radii))
     # The test is exact only if the observed pattern is measured just as the draws are.
     tested = k if shown is drawn else drawn.curve(pattern.points, pairs, runner)
     found = _inference(tested, draws, radii, settings, notes)
     pattern.check_spacing(null, found["verdict"], notes)
+    found["notes"] = tuple(notes)
     return RipleyKResult(
-        **found | {"notes": tuple(notes)},
+        **found,
         **pattern.fields(),
         null=null,
         radii=radii,
@@ -139,6 +131,25 @@ def run_ripley_k(
         l=np.sqrt(k / np.pi),
         area=function.window.area,
         correction=function.correction,
+    )
+
+
+def simulate(source: Subsets | RandomPoints, curves: Curves, settings: Settings) -> np.ndarray:
+    """Return the null distribution, a curve a row."""
+    return settings.simulate(
+        Measured(source, curves.measure),
+        cost=source.cost + curves.cost,
+        label="Ripley's K",
+        multiple=curves.multiple,
+        in_python=curves.multiple == 1,
+        announced=True,
+    )
+
+
+def _remedy(function: KFunction) -> str:
+    plain = f", {option('correction', 'none')} (with which the test stays valid)"
+    return (
+        f"Shorter {option('radii')}{plain * bool(function.edge)} or fewer {option('permutations')}"
     )
 
 

@@ -9,11 +9,15 @@ import numpy as np
 
 from geoclust.execution.runner import Runner, spans
 from geoclust.execution.threads import checkpoint
+from geoclust.kernels.coast import coast_weights
 from geoclust.kernels.isotropic import MAX_WEIGHT, isotropic_weights
 from geoclust.kernels.overlap import shared_areas, slanted_edges
+from geoclust.kernels.pairs import rings_of
 from geoclust.windows.window import Window
 
 _TABLE_RADII, _TABLE_ANGLES = 96, 192
+_FEW_EDGES = 2000  # up to which a second kernel would not repay its compiling
+_EDGES_A_CIRCLE = 25  # beyond which it is quicker for circles to look for edges
 
 
 class Pairs(NamedTuple):
@@ -31,6 +35,12 @@ class Pairs(NamedTuple):
     def of_centres(self, values: np.ndarray) -> np.ndarray:
         """Return, for each pair, the value that its centre has."""
         return np.repeat(values[self.span], np.diff(self.starts))
+
+    def rings(self, limits: np.ndarray) -> np.ndarray:
+        """Return, for each pair, the first of the squared radii that reaches it."""
+        rings = np.empty(len(self.d2), np.uint16)
+        rings_of(limits, self.d2, rings)
+        return rings
 
 
 class EdgeWeights(Protocol):
@@ -55,10 +65,11 @@ class Isotropic:
         return 1e-8 + 2e-9 * len(self.window.edges[0]) ** 0.5
 
     def weights(self, x: np.ndarray, y: np.ndarray, floors: np.ndarray, pairs: Pairs) -> np.ndarray:
-        span, widest = pairs.span, int(np.diff(pairs.starts).max())
-        return isotropic_weights(
-            *self.window.edges, x[span], y[span], floors[span], pairs.starts, pairs.d2, widest
-        )
+        span, sizes, (edges, tree) = pairs.span, np.diff(pairs.starts), self.window.edges
+        circles = (x[span], y[span], floors[span], pairs.starts, pairs.d2)
+        if len(edges) > max(_FEW_EDGES, _EDGES_A_CIRCLE * len(pairs.d2) / np.count_nonzero(sizes)):
+            return coast_weights(self.window.coast, edges, tree, *circles)
+        return isotropic_weights(edges, tree, *circles, int(sizes.max()))
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,11 @@ from geoclust.kernels.pairs import count_neighbours, list_pairs
 from geoclust.methods.ripley_k.edge_weights import Pairs
 
 _BATCH = 1 << 16  # pairs listed at a time: few enough to stay in the processor's cache
+
+
+def rounding(bounds: Any) -> float:
+    """Return a bound on the error of a distance, or of a few added up, between such coordinates."""
+    return 8 * float(np.spacing(max(map(abs, bounds))))
 
 
 class PointIndex:
@@ -55,7 +61,9 @@ class PointIndex:
 
     def smallest_distance(self) -> float:
         """Return the least distance between two points that is more than rounding noise."""
-        noise = (1e-9 * (self.tree[1, 2:] - self.tree[1, :2]).max()) ** 2
+        bounds = self.tree[1]
+        size = (bounds[2:] - bounds[:2]).max()
+        noise = max(1e-9 * size, min(rounding(bounds), size / self.count / 2)) ** 2
         steps = np.diff(self.x[: self.count]) ** 2 + np.diff(self.y[: self.count]) ** 2
         bound = steps[steps > noise].min()
         batches = self.pairs(0, self.count, np.full(self.count, noise), bound)

@@ -17,12 +17,23 @@ from geoclust.windows.window import Window
 
 
 def choose_radii(
-    radii: Any, coords: np.ndarray, window: Window, unit: str, notes: Notes, *, border: bool = False
+    radii: Any,
+    coords: np.ndarray,
+    window: Window,
+    unit: str,
+    notes: Notes,
+    *,
+    border: bool = False,
+    most_pairs: float | None = None,
 ) -> np.ndarray:
-    """Return ascending radii for the units at ``coords``, from a count or from distances."""
+    """Return ascending radii for the units at ``coords``, from a count or from distances.
+
+    Those from a count stop short where the units would have over ``most_pairs`` pairs in reach.
+    """
     left, bottom, right, top = window.bounds
     width, height = right - left, top - bottom
-    closest = PointIndex(coords).smallest_distance()
+    index = PointIndex(coords)
+    closest = index.smallest_distance()
     if not isinstance(radii, numbers.Integral):
         return _checked(radii, closest, float(np.hypot(width, height)), unit, notes)
 
@@ -41,6 +52,16 @@ def choose_radii(
         if 0 < deep < high:
             low, high = min(low, deep / 2), deep
             notes.add("Radii stop where the border correction still has a fifth of the units.")
+    if most_pairs:
+        usual = high
+        while high > 2 * low and index.estimated_pairs(high**2) > most_pairs:
+            high *= 0.9
+        if high < usual:
+            notes.add(
+                f"The map is large, so the radii of K stop at {show(high)} {unit}, not at "
+                f"{show(usual)}. To look farther, which takes longer, list the distances in "
+                f"{option('radii')}."
+            )
     return np.linspace(low, high, count)
 
 

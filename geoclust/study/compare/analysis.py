@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,36 +18,50 @@ from geoclust.inputs.variable import Variable
 from geoclust.methods.ann.analysis import run_ann
 from geoclust.methods.neighbor_test.analysis import NeighborTest
 from geoclust.methods.neighbor_test.result import NeighborResult
-from geoclust.methods.ripley_k.analysis import estimator, require_room, run_ripley_k
+from geoclust.methods.ripley_k.analysis import require_room, run_ripley_k, simulate
+from geoclust.methods.ripley_k.curves import SubsetPlan
+from geoclust.methods.ripley_k.function import KFunction
+from geoclust.methods.ripley_k.radii import choose_radii
 from geoclust.methods.ripley_k.result import RipleyKResult
+from geoclust.nulls.sources import Subsets
 from geoclust.results.pattern import WINDOW_WORDS
 from geoclust.study.battery import Battery, Outcome, neighbors
+from geoclust.study.compare import random_points
 from geoclust.study.compare.result import CompareResult
 
 _WINDOWS = ("min_rectangle", "bbox", "study_area")
 _FRESH_DRAWS = (999, 4999)  # least and most; the most gives a standard error under 0.01
+_LARGE, _LARGE_MAP_PAIRS = 10_000, 2**24  # beyond so many units, K looks at about so many pairs
+_MOST_STORED_PAIRS = 80_000_000  # 1.1 GB, which holds those of nearly any smaller map
+_OTHERS = 1e-7  # seconds for each unit and draw of the tests besides K
 
 
 def compare(pattern: Pattern, radii: Any, settings: Settings, notes: Notes) -> CompareResult:
     """Run every test on a pattern whose fixed window is the study area."""
     runner, alternative, count = settings.runner, settings.alternative, len(pattern.observed)
     areal_null = pattern.areal_null()
-    function = estimator(pattern, "areal", radii, "isotropic", notes)
+    function = _estimator(pattern, radii, notes)
     require_room(settings.permutations, len(function.radii))
-    curves = None
+    fresh = int(np.clip(settings.permutations, *_FRESH_DRAWS))
+    curves, draws = None, dict.fromkeys(("standard", "areal"))
     if settings.permutations:
-        curves = function.of_subsets(pattern.coords, count, settings.permutations, runner)
+        both = settings.permutations + fresh
+        plan = SubsetPlan.of(function, pattern.coords, count, both, _MOST_STORED_PAIRS)
+        seconds = plan.seconds + random_points.seconds(function, count, settings.permutations)
+        settings.announce(seconds + both * len(pattern.coords) * _OTHERS, random_points.remedy())
+        curves = plan.curves(runner)
+        draws["areal"] = simulate(Subsets(pattern.coords, areal_null), curves, settings)
+        draws["standard"] = random_points.random_curves(function, count, settings)
     # The other tests keep their doubts to themselves, since the answer does not rest on them.
     nulls = ("standard", "areal")
     ann = {null: run_ann(pattern, null, settings, MutedNotes(notes)) for null in nulls}
     k = {
-        null: run_ripley_k(pattern, null, function, settings, MutedNotes(notes), curves)
+        null: run_ripley_k(pattern, null, function, settings, MutedNotes(notes), draws[null])
         for null in nulls
     }
 
     battery = Battery(pattern.coords, count, function.window.area, _WINDOWS, function.radii, curves)
-    fresh = int(np.clip(settings.permutations, *_FRESH_DRAWS))
-    own = battery.measure(pattern.coords, pattern.observed[None])
+    own = replace(battery, curves=None).measure(pattern.coords, pattern.observed[None])
     battery.k(own)[:] = k["areal"].k
     chance = battery.draw(areal_null, fresh, runner.branch(1), "False alarms")
 
@@ -87,6 +102,13 @@ def compare(pattern: Pattern, radii: Any, settings: Settings, notes: Notes) -> C
         _mask=pattern.marks > 0,
         _isolation=pattern.isolation,
     )
+
+
+def _estimator(pattern: Pattern, radii: Any, notes: Notes) -> KFunction:
+    coords, window = pattern.coords, pattern.window_around(pattern.coords)
+    most = _LARGE_MAP_PAIRS if len(coords) > _LARGE else None
+    chosen = choose_radii(radii, coords, window, pattern.unit, notes, most_pairs=most)
+    return KFunction.of(window, chosen, "isotropic")
 
 
 def _neighbor_row(

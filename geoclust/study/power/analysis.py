@@ -19,6 +19,7 @@ from geoclust.execution.runner import Runner
 from geoclust.inference.settings import Settings
 from geoclust.inputs.variable import Variable
 from geoclust.methods.ripley_k.analysis import require_room
+from geoclust.methods.ripley_k.curves import SubsetPlan, of_random_points
 from geoclust.methods.ripley_k.function import KFunction
 from geoclust.methods.ripley_k.radii import choose_radii
 from geoclust.nulls.sources import Measured, RandomPoints
@@ -103,7 +104,7 @@ class Study:
     def random_curves(self, count: int, draws: int, runner: Runner) -> np.ndarray:
         """Return K for patterns of ``count`` random points in the study area."""
         source = RandomPoints(self.function.window, count)
-        measure, cost, _ = self.function.one_by_one(count, self.function.random_pairs(count))
+        measure, cost, _ = of_random_points(self.function, count)
         task = Measured(source, measure)
         return runner.draws(task, draws, cost=source.cost + cost, label="Random points")
 
@@ -154,7 +155,7 @@ class Study:
     ) -> Trial:
         draws, function, curves = self.settings.permutations, self.function, None
         if "ripley_k" in tests:
-            curves = function.of_subsets(self.coords, count, draws, runner)
+            curves = SubsetPlan.of(function, self.coords, count, draws).curves(runner)
             if standard_k is None:
                 standard_k = self.random_curves(count, draws, runner.branch(1))
         battery = Battery(

@@ -11,6 +11,7 @@ from geoclust import GeoclustWarning, InputError
 from geoclust.catalogue.analyses.ripley_k import CORRECTION
 from geoclust.execution.runner import Runner
 from geoclust.kernels.boxes import hilbert_order
+from geoclust.methods.ripley_k.curves import SubsetPlan, of_random_points
 from geoclust.methods.ripley_k.edge_weights import Translation
 from geoclust.methods.ripley_k.function import KFunction
 from geoclust.windows.window import Window
@@ -80,9 +81,9 @@ def test_stored_pairs_give_the_same_curves_as_fresh_ones(correction):
     units = units[hilbert_order(units)]
     subsets = np.sort([rng.permutation(400)[:60] for _ in range(70)]).astype(np.int32)
     function = KFunction.of(Window(polygon), np.array([0.5, 1.2, 2, 12]), correction)
-    stored = function.of_subsets(units, 60, 10**6, Runner.of())
+    stored = SubsetPlan.of(function, units, 60, 10**6).curves(Runner.of())
     assert stored.multiple == 64
-    fresh = function.one_by_one(60, 3600).measure(units, subsets)
+    fresh = of_random_points(function, 60).measure(units, subsets)
     np.testing.assert_allclose(stored.measure(units, subsets), fresh, rtol=1e-12)
 
 
@@ -234,7 +235,7 @@ def test_subsets_measured_afresh_use_each_units_own_margin(correction):
     units = units[hilbert_order(units)]
     subsets = np.sort([rng.permutation(3000)[:30] for _ in range(3)]).astype(np.int32)
     function = KFunction.of(Window(polygon), np.array([0.7, 9]), correction)
-    curves = function.of_subsets(units, 30, 200, Runner.of())
+    curves = SubsetPlan.of(function, units, 30, 200).curves(Runner.of())
     assert curves.measure.known is not None
     alone = [function.curve(units[subset], 900) for subset in subsets]
     np.testing.assert_array_equal(curves.measure(units, subsets), alone)
