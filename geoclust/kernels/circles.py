@@ -1,4 +1,4 @@
-"""Lists the circular windows of a group of centres, and deals out cases for the scan's draws."""
+"""Lists the circular windows of a group of centres."""
 
 from __future__ import annotations
 
@@ -6,8 +6,10 @@ import math
 
 import numpy as np
 
-from geoclust.kernels.bits import uniform
 from geoclust.kernels.jit import kernel
+
+# Added to every key, so that its bits are those of a normal float. Floats sort faster.
+_LEAST = 1 << 52
 
 
 @kernel
@@ -24,7 +26,7 @@ def distance_keys(
         x0, y0, out = centres[row, 0], centres[row, 1], keys[row]
         for i in range(len(units)):
             dx, dy = x[i] - x0, y[i] - y0
-            out[i] = (np.int64(math.sqrt(dx * dx + dy * dy)) << bits) | units[i]
+            out[i] = (np.int64(math.sqrt(dx * dx + dy * dy)) << bits) + (units[i] + _LEAST)
 
 
 @kernel
@@ -49,38 +51,10 @@ def cut_lists(
         for j in range(min(count, most_units)):
             unit, distance = keys[row, j] & mask, keys[row, j] >> bits
             size += sizes[np.uint64(unit)]
-            if size > most_size or distance > farthest:
+            if size > most_size or distance - (_LEAST >> bits) > farthest:
                 break
             ends = j + 1 == count or (keys[row, j + 1] >> bits) - distance > noise
             order[row, j], closes[row, j] = unit, ends
             if ends:
                 length = j + 1
         lengths[row] = length
-
-
-@kernel
-def deal_cases(
-    seeds: np.ndarray,
-    totals: np.ndarray,
-    edges: np.ndarray,
-    guide: np.ndarray,
-    units: np.ndarray,
-    out: np.ndarray,
-) -> None:
-    """Add each stratum's cases, one by one, to rows of zeros.
-
-    Stratum s is the stretch from s to s + 1, and ``units[i]`` has the part of it that ends at
-    ``edges[i]``. ``guide`` has the first part of each of many equal steps (Chen and Asau 1974).
-    """
-    steps = (len(guide) - 1) / len(totals)
-    for draw in range(len(seeds)):
-        state, row = seeds[draw], out[draw]
-        for s in range(len(totals)):
-            last = (s + 1) * (1 - 2.0**-52)  # s + u can round up
-            for _ in range(totals[s]):
-                state, u = uniform(state)
-                spot = min(s + u, last)
-                i = np.uint64(guide[np.uint64(np.int64(spot * steps))])
-                while edges[i] <= spot:
-                    i += np.uint64(1)
-                row[np.uint64(units[i])] += 1

@@ -58,7 +58,7 @@ def bound(
     1 + t/3 + t²/6 + t³/10 + …, with t = d/x ≤ 1, which is at most 1 + t/3 + 2t²/3.
     """
     form, total, n, _, _ = law
-    safe = 1 + 1e-7  # for rounding
+    safe = 1 + 1e-5  # for rounding, in single precision too
     if form == NORMAL:
         return safe * (1 / m_first + 1 / (n - m_last)), 0.0, 0.0, 0.0, 0.0
     inside, outside = 1 / max(e_first, _NOTHING), 1 / max(total - e_last, _NOTHING)

@@ -4,6 +4,9 @@ Each centre's list is cut into stretches over which the expectation changes litt
 whole numbers gives the largest excess of each map in a stretch, and so a bound on its ratio there.
 Only where the bound beats a map's best so far is the stretch walked again in floats, so the result
 is that of walking every window.
+
+What is rounded to whole numbers is the running total along the Hilbert curve. A window of m units
+is about √m runs of consecutive ones, and each run is off by at most one step, so 16 bits suffice.
 """
 
 from __future__ import annotations
@@ -14,9 +17,8 @@ import numpy as np
 
 from geoclust.kernels.bits import ONE, lowest_bit
 from geoclust.kernels.jit import kernel
-from geoclust.kernels.lanes import LANES, load
 from geoclust.kernels.likelihood import NORMAL, Law, bound, qualifies, ratio
-from geoclust.kernels.sweep import WIDTH, sweep
+from geoclust.kernels.sweep import LARGEST, WIDTH, beyond, sweep
 
 NO_WINDOW = -1.0
 
@@ -31,11 +33,13 @@ def plan_stretches(
     sums: np.ndarray,
     firsts: np.ndarray,
     stretches: np.ndarray,
+    inside: np.ndarray,
 ) -> None:
     """Fill ``sums`` with each window's expectation, or `NO_WINDOW`, and cut the lists.
 
-    A row of ``stretches`` is where one stops, and its `bound`. Those of centre i are the rows from
-    ``firsts[i]`` up to ``firsts[i + 1]``.
+    A row of ``stretches`` is where one stops, its `bound`, and the most runs in one of its windows.
+    Those of centre i are the rows from ``firsts[i]`` up to ``firsts[i + 1]``. ``inside`` has a zero
+    for each unit, and two more.
     """
     form, total, n, _, _ = law
     count = 0
@@ -46,7 +50,7 @@ def plan_stretches(
             e += expected[np.uint64(order[row, j])]
             possible = j > 0 if form == NORMAL else 0 < e < total * (1 - 1e-12)
             sums[row, j] = e if possible and closes[row, j] else NO_WINDOW
-        first = 0
+        first = done = runs = 0
         while first < length:
             e, last = sums[row, first], first
             if e != NO_WINDOW:
@@ -57,13 +61,20 @@ def plan_stretches(
                         break
                     if sums[row, j] != NO_WINDOW:
                         last = j
-                out = stretches[count]
-                out[0] = last + 1
+                most_runs = 0
+                for j in range(done, last + 1):
+                    at = np.uint64(order[row, j])
+                    runs += 1 - np.int64(inside[at]) - np.int64(inside[at + ONE + ONE])
+                    inside[at + ONE], most_runs = 1, max(most_runs, runs)
+                out, done = stretches[count], last + 1
+                out[0], out[6] = done, most_runs
                 out[1], out[2], out[3], out[4], out[5] = bound(
                     law, e, first + 1, sums[row, last], last + 1
                 )
                 count += 1
             first = last + 1
+        for j in range(done):
+            inside[np.uint64(order[row, j]) + ONE] = 0
     firsts[len(order)] = count
 
 
@@ -122,19 +133,30 @@ def best_windows(
 
 
 @kernel
-def tabulate(maps: np.ndarray, expected: np.ndarray, table: np.ndarray, steps: np.ndarray) -> None:
-    """Write the excesses of `WIDTH` maps as units × maps, in ``steps`` that cannot overflow."""
+def tabulate(
+    maps: np.ndarray, expected: np.ndarray, table: np.ndarray, steps: np.ndarray, totals: np.ndarray
+) -> None:
+    """Write the excesses of `WIDTH` maps as units × maps, in whole ``steps``.
+
+    ``totals`` has a zero for each map.
+    """
     for lane in range(WIDTH):
-        row, spread = maps[lane], 1e-100
+        row, total, farthest, squares = maps[lane], 0.0, 0.0, 1e-12
         for i in range(len(expected)):
-            spread += abs(row[i] - expected[i])
-        steps[lane] = spread / 2**30
+            excess = row[i] - expected[i]
+            total, squares = total + excess, squares + excess * excess
+            farthest = max(farthest, abs(total))
+        # Room for ten standard deviations of a window's excess, or for a strong cluster.
+        steps[lane] = max(5 * math.sqrt(squares), 3 * farthest) / LARGEST
     for start in range(0, len(expected), 128):  # so that the rows being written stay in the cache
         for lane in range(WIDTH):
-            row, scale = maps[lane], 1 / steps[lane]
+            row, scale, total = maps[lane], 1 / np.float64(steps[lane]), totals[lane]
+            before = math.floor(total * scale)
             for i in range(start, min(start + 128, len(expected))):
-                at = np.uint64(i)
-                table[at, lane] = np.int32((row[at] - expected[at]) * scale)
+                total += row[np.uint64(i)] - expected[np.uint64(i)]
+                now = math.floor(total * scale)
+                table[np.uint64(i), lane], before = now - before, now
+            totals[lane] = total
 
 
 @kernel
@@ -149,32 +171,29 @@ def raise_maxima(
     stretches: np.ndarray,
     best: np.ndarray,
     running: np.ndarray,
+    scales: np.ndarray,
     work: np.ndarray,
 ) -> None:
     """Raise the ``best`` of each of `WIDTH` maps to its largest ratio round these centres.
 
-    ``running`` (`WIDTH` of ``int32``) and ``work`` (4 × `WIDTH`) are scratch space.
+    The scratch space has `WIDTH` columns: three rows of ``int16`` in ``running``, two of
+    ``float32`` in ``scales``, and two of ``float64`` in ``work``.
     """
     _, _, _, high, low = law
-    extremes, totals, reached = work[: 2 * WIDTH], work[2 * WIDTH :], work[3 * WIDTH :]
+    totals, reached = work[0], work[1]
+    for lane in range(WIDTH):
+        scales[0, lane], scales[1, lane] = steps[lane], best[lane]
     for row in range(len(order)):
-        units, start = order[row], np.int64(0)
+        units, start, lost = order[row], np.int64(0), np.uint64(0)
         for lane in range(WIDTH):
-            running[lane], totals[lane], reached[lane] = 0, 0.0, 0.0
+            running[0, lane], totals[lane], reached[lane] = 0, 0.0, 0.0
         for s in range(firsts[row], firsts[row + 1]):
-            stop, a = int(stretches[s, 0]), stretches[s, 1]
-            sweep(table, units, start, stop, running, extremes)
-            slack, doubts = stop + 1.0, np.uint64(0)  # each unit's excess is off by under one step
-            for half in range(0, WIDTH, LANES):
-                step, top, shift = load(steps, half), load(best, half), np.uint64(half)
-                if high:
-                    d = (slack + load(extremes, half)) * step
-                    ceiling = d * d * (a + d * (stretches[s, 2] + d * stretches[s, 3]))
-                    doubts |= ((top < ceiling) & (0.0 < d)) << shift  # noqa: SIM300
-                if low:
-                    d = (slack - load(extremes, WIDTH + half)) * step
-                    ceiling = d * d * (a + d * (stretches[s, 4] + d * stretches[s, 5]))
-                    doubts |= ((top < ceiling) & (0.0 < d)) << shift  # noqa: SIM300
+            stop, a, slack = int(stretches[s, 0]), stretches[s, 1], stretches[s, 6] + 0.1
+            doubts = lost = lost | sweep(table, units, start, stop, running)
+            if high:
+                doubts |= beyond(running, 1, scales, slack, a, stretches[s, 2], stretches[s, 3])
+            if low:
+                doubts |= beyond(running, 2, scales, slack, a, stretches[s, 4], stretches[s, 5])
             while doubts:
                 lane = lowest_bit(doubts)
                 doubts &= doubts - ONE
@@ -184,7 +203,7 @@ def raise_maxima(
                 totals[lane], best[lane], _ = _walk(
                     law, maps[lane], units, sums[row], stretches[s], start, c, best[lane]
                 )
-                reached[lane] = stop
+                reached[lane], scales[1, lane] = stop, best[lane]
             start = stop
 
 

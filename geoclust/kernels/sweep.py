@@ -1,4 +1,7 @@
-"""The scan's innermost loop: running totals of 32 maps at once, as whole numbers in registers."""
+"""The scan's innermost loop: running totals of 64 maps at once, as ``int16`` in registers.
+
+Sets of maps are the bits of a ``uint64``. Every array is contiguous.
+"""
 
 from __future__ import annotations
 
@@ -11,54 +14,100 @@ from numba.core import cgutils
 
 from geoclust.kernels.jit import instruction
 
-WIDTH = 32
+WIDTH = 64
+LARGEST = 2**15 - 1
 
-_WHOLE, _REAL = ir.VectorType(ir.IntType(32), WIDTH), ir.VectorType(ir.DoubleType(), WIDTH)
-
-
-def _plain(
-    table: np.ndarray, units: np.ndarray, start: int, stop: int, sums: np.ndarray, out: np.ndarray
-) -> None:
-    running = sums + table[units[start:stop]].cumsum(axis=0)
-    sums[:], out[:WIDTH], out[WIDTH:] = running[-1], running.max(axis=0), running.min(axis=0)
+_WHOLE, _REAL = ir.VectorType(ir.IntType(16), WIDTH), ir.VectorType(ir.FloatType(), WIDTH)
+_I32, _I64 = ir.IntType(32), ir.IntType(64)
+_BITS = np.uint64(1) << np.arange(WIDTH, dtype=np.uint64)
 
 
-@instruction(_plain)
-def sweep(
-    _context: Any, table: Any, units: Any, _start: Any, _stop: Any, sums: Any, out: Any
+def _rows(context: Any, builder: Any, kind: Any, array: Any, vector: Any) -> Any:
+    """Return a function from the number of one of the array's rows to its address."""
+    data = builder.bitcast(
+        context.make_array(kind)(context, builder, array).data, vector.as_pointer()
+    )
+    return lambda row: builder.gep(data, [_I64(row) if isinstance(row, int) else row])
+
+
+def _plain_sweep(
+    table: np.ndarray, units: np.ndarray, start: int, stop: int, sums: np.ndarray
 ) -> Any:
-    """Add the rows ``table[units[start:stop]]``, at least one, to ``sums``, one after another.
+    running = (sums[0] + table[units[start:stop]].cumsum(axis=0, dtype=int)).clip(-LARGEST, LARGEST)
+    sums[:] = running[-1], running.max(axis=0), -running.min(axis=0)
+    return _BITS[sums[1:].max(axis=0) == LARGEST].sum()
 
-    ``out`` gets the greatest value that each of the sums took, and then the least. It is
-    ``float64`` and the other arrays are ``int32``; all are contiguous.
+
+@instruction(_plain_sweep)
+def sweep(_context: Any, table: Any, units: Any, _start: Any, _stop: Any, sums: Any) -> Any:
+    """Add the rows ``table[units[start:stop]]``, at least one, to ``sums[0]``, one after another.
+
+    ``sums[1]`` gets the greatest value that each total took, and ``sums[2]`` the least, negated.
+    The maps that are returned have reached the end of the range, and their totals mean nothing.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        rows, order, totals, ends = (
-            context.make_array(signature.args[i])(context, builder, arguments[i]).data
-            for i in (0, 1, 4, 5)
+        row_of, unit_at, out = (
+            _rows(context, builder, signature.args[i], arguments[i], kind)
+            for i, kind in ((0, _WHOLE), (1, _I32), (4, _WHOLE))
         )
-        rows, totals = (builder.bitcast(data, _WHOLE.as_pointer()) for data in (rows, totals))
-        running = cgutils.alloca_once_value(builder, builder.load(totals, align=4))
-        extremes = {
-            relation: cgutils.alloca_once_value(builder, ir.Constant(_WHOLE, [first] * WIDTH))
-            for relation, first in ((">", -(2**31)), ("<", 2**31 - 1))
-        }
-        with cgutils.for_range(builder, arguments[3], start=arguments[2]) as loop:
-            unit = builder.zext(builder.load(builder.gep(order, [loop.index])), ir.IntType(64))
-            now = builder.add(
-                builder.load(running), builder.load(builder.gep(rows, [unit]), align=4)
+        add, subtract, greater, lesser = (
+            cgutils.get_or_insert_function(
+                builder.module, ir.FunctionType(_WHOLE, [_WHOLE] * 2), f"llvm.{name}.v{WIDTH}i16"
             )
-            builder.store(now, running)
-            for relation, extreme in extremes.items():
-                before = builder.load(extreme)
-                beyond = builder.icmp_signed(relation, now, before)
-                builder.store(builder.select(beyond, now, before), extreme)
-        builder.store(builder.load(running), totals, align=4)
-        ends = builder.bitcast(ends, _REAL.as_pointer())
-        for half, extreme in enumerate(extremes.values()):
-            place = builder.gep(ends, [ir.IntType(64)(half)])
-            builder.store(builder.sitofp(builder.load(extreme), _REAL), place, align=8)
-        return context.get_dummy_value()
+            for name in ("sadd.sat", "ssub.sat", "smax", "smin")
+        )
+        zero, top, bottom = (ir.Constant(_WHOLE, [x] * WIDTH) for x in (0, LARGEST, -LARGEST))
+        total, high, low = (
+            cgutils.alloca_once_value(builder, first)
+            for first in (builder.load(out(0), align=2), bottom, top)
+        )
+        with cgutils.for_range(builder, arguments[3], start=arguments[2]) as loop:
+            unit = builder.zext(builder.load(unit_at(loop.index)), _I64)
+            now = builder.call(add, [builder.load(total), builder.load(row_of(unit), align=2)])
+            builder.store(now, total)
+            builder.store(builder.call(greater, [builder.load(high), now]), high)
+            builder.store(builder.call(lesser, [builder.load(low), now]), low)
+        ends = builder.load(high), builder.call(subtract, [zero, builder.load(low)])
+        for row, value in enumerate((builder.load(total), *ends)):
+            builder.store(value, out(row), align=2)
+        return builder.bitcast(builder.icmp_signed("==", builder.call(greater, ends), top), _I64)
 
-    return types.none(table, units, types.int64, types.int64, sums, out), generate
+    return types.uint64(table, units, types.int64, types.int64, sums), generate
+
+
+def _plain_beyond(
+    sums: np.ndarray, row: int, scales: np.ndarray, slack: float, a: float, b: float, g: float
+) -> Any:
+    d = np.maximum(sums[row] + float(slack), 0) * scales[0]
+    return _BITS[d * d * (a + d * (b + d * g)) > scales[1]].sum()
+
+
+@instruction(_plain_beyond)
+def beyond(
+    _context: Any, sums: Any, _row: Any, scales: Any, _slack: Any, _a: Any, _b: Any, _g: Any
+) -> Any:
+    """Return the maps on which d²(a + d(b + dg)) is above ``scales[1]``, in single precision.
+
+    Here d is ``(sums[row] + slack) * scales[0]``, and at least 0.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def spread(value: Any) -> Any:
+            first = builder.insert_element(ir.Constant(_REAL, ir.Undefined), value, _I32(0))
+            return builder.shuffle_vector(
+                first, first, ir.Constant(ir.VectorType(_I32, WIDTH), None)
+            )
+
+        totals = _rows(context, builder, signature.args[0], arguments[0], _WHOLE)(arguments[1])
+        scale = _rows(context, builder, signature.args[2], arguments[2], _REAL)
+        (slack, a, b, g), zero = map(spread, arguments[3:]), ir.Constant(_REAL, None)
+        d = builder.fadd(builder.sitofp(builder.load(totals, align=2), _REAL), slack)
+        d = builder.select(builder.fcmp_ordered(">", d, zero), d, zero)
+        d = builder.fmul(d, builder.load(scale(0), align=4))
+        factor = builder.fadd(a, builder.fmul(d, builder.fadd(b, builder.fmul(d, g))))
+        value = builder.fmul(builder.fmul(d, d), factor)
+        above = builder.fcmp_unordered(">", value, builder.load(scale(1), align=4))
+        return builder.bitcast(above, _I64)
+
+    return types.uint64(sums, types.int64, scales, *[types.float32] * 4), generate

@@ -24,7 +24,7 @@ from geoclust.methods.scan.draws import Maps, blocks_of
 from geoclust.methods.scan.models import Categories, Model
 from geoclust.methods.scan.windows import GROUP, Lists, Nearest, Window, first_of
 
-_MOST_VALUES = 45_000_000  # of the maps that are held at once, at 12 bytes each
+_MOST_VALUES = 45_000_000  # of the maps that are held at once, at 10 bytes each
 
 
 @dataclass(frozen=True)
@@ -124,20 +124,21 @@ class _Sums(_Batch):
     """Counts, yes/no and numbers, whose ratio depends on one sum."""
 
     def _ready(self, maps: np.ndarray) -> Any:
-        room = np.empty(maps.size + 16, np.int32)
-        start = -room.ctypes.data % 64 // 4  # a row that straddles cache lines is read more slowly
-        table, steps = room[start : start + maps.size].reshape(-1, WIDTH), np.empty(WIDTH)
-        tabulate(maps, self.model.expected, table, steps)
+        room = np.empty(maps.size + 32, np.int16)
+        start = -room.ctypes.data % 64 // 2  # a row that straddles cache lines is read more slowly
+        table = room[start : start + maps.size].reshape(-1, WIDTH)
+        steps = np.empty(WIDTH, np.float32)
+        tabulate(maps, self.model.expected, table, steps, np.zeros(WIDTH))
         return maps, table, steps
 
     def _search(self, lists: Lists, best: np.ndarray, found: np.ndarray) -> None:
         law, order = self.model.law, lists.order
         sums, firsts = np.empty(order.shape), np.empty(len(order) + 1, np.int64)
-        plan = sums, firsts, np.empty((lists.lengths.sum(), 6))
-        plan_stretches(law, self.model.expected, *lists, *plan)
+        plan = sums, firsts, np.empty((lists.lengths.sum(), 7))
+        plan_stretches(law, self.model.expected, *lists, *plan, np.zeros(law[2] + 2, np.uint8))
         if self.observed:
             best_windows(law, self.model.observed, order, *plan, found)
-        scratch = np.empty(WIDTH, np.int32), np.empty(4 * WIDTH)
+        scratch = [np.empty((3, WIDTH), kind) for kind in (np.int16, np.float32, np.float64)]
         for block, own in zip(self._made, best, strict=True):
             checkpoint()
             raise_maxima(law, *block, order, *plan, own, *scratch)

@@ -16,12 +16,13 @@ from geoclust.errors import InputError
 from geoclust.inputs.doubts import chances
 from geoclust.inputs.strata import Strata
 from geoclust.inputs.variable import Variable
-from geoclust.kernels.circles import deal_cases
+from geoclust.kernels.dealing import poisson_counts, top_up
 from geoclust.kernels.likelihood import BERNOULLI, NORMAL, POISSON, Law
 from geoclust.kernels.ranked import shuffle_within
 from geoclust.nulls.subsets import SubsetNull
 
-_DEALT = 25  # with more cases than this in the mean unit, NumPy's binomial draws are quicker
+# With fewer cases in the mean unit, they are best placed one by one; with more, by NumPy.
+_FEW, _MANY = 2, 2000
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class Counts(Model):
 
     @cached_property
     def _ladder(self) -> tuple[np.ndarray, np.ndarray]:
-        """The edges and the guide of `deal_cases`."""
+        """The edges and the guide of `top_up`."""
         starts, ordered = self.strata.starts, self.expected[self.strata.members]
         parts = [part.cumsum() for part in np.split(ordered, starts[1:-1])]
         edges = np.concatenate(
@@ -72,11 +73,17 @@ class Counts(Model):
         return edges, np.searchsorted(edges, steps, "right").astype(np.int32)
 
     def maps(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        n = len(self.observed)
-        if self.totals.sum() > _DEALT * n:
+        n, strata = len(self.observed), self.strata
+        if self.totals.sum() > _MANY * n:
             return self.dealt(rng, np.broadcast_to(self.expected, (count, n)))
-        maps, seeds = np.zeros((count, n)), rng.integers(2**64, size=count, dtype=np.uint64)
-        deal_cases(seeds, self.totals, *self._ladder, self.strata.members, maps)
+        maps, seeds = np.zeros((count, n)), rng.integers(2**64, size=count + 1, dtype=np.uint64)
+        if self.totals.sum() > _FEW * n:
+            means = self.expected * (1 - 3 / np.sqrt(np.maximum(self.totals, 9)))[strata.codes]
+            ladder = np.empty(int(18 * means.max() ** 0.5) + 32)
+            poisson_counts(
+                seeds[count:], means, ladder, np.empty(count), np.empty(count, np.int64), maps
+            )
+        top_up(seeds[:count], self.totals, *self._ladder, strata.members, strata.starts, maps)
         return maps
 
     def dealt(self, rng: np.random.Generator, risks: np.ndarray) -> np.ndarray:

@@ -67,6 +67,10 @@ class Nearest:
 
         return cKDTree(self.points, balanced_tree=False, compact_nodes=False)
 
+    @cached_property
+    def _share(self) -> float:
+        return self.most_size / float(self.sizes.sum())
+
     def distances(self, centre: int, units: Any = slice(None)) -> np.ndarray:
         """Return the distances from one unit, in steps."""
         offsets = self.points[units] - self.points[centre]
@@ -85,7 +89,7 @@ class Nearest:
         units = np.arange(n)
         if reach < np.inf:
             units = np.array(self._tree.query_ball_point(self.points[middle], reach + margin))
-        if len(units) > 500:
+        if len(units) > 500 and len(units) > 3 * min(self.most_units, n * self._share):
             distances = self.distances(middle, units)
             order = distances.argsort()
             fit = np.searchsorted(self.sizes[units[order]].cumsum(), self.most_size * 1.000001)
@@ -98,7 +102,7 @@ class Nearest:
         keys = np.empty((last - first, len(units)), np.int64)
         x, y = self.points[units].T.copy()
         distance_keys(x, y, units, self.points[first:last], self.bits, keys)
-        keys.sort(axis=1)
+        keys.view(np.float64).sort(axis=1)
         shape = len(keys), min(len(units), self.most_units)
         made = Lists(
             np.empty(shape, np.int32), np.empty(shape, bool), np.empty(len(keys), np.int64)
@@ -112,7 +116,7 @@ class Nearest:
         """About how many units the largest window of a centre holds."""
         n = len(self.points)
         if self.farthest == np.inf:
-            return min(self.most_units, n * self.most_size / self.sizes.sum()) + 1
+            return min(self.most_units, n * self._share) + 1
         some = np.linspace(0, n - 1, 9, dtype=int)
         return float(np.mean([self.lists(i, i + 1).lengths[0] for i in some])) + 1
 
