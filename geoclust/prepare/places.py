@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 from scipy import sparse
 
-from geoclust.errors import Notes
+from geoclust.errors import InputError, Notes
 from geoclust.execution.executors import is_dask_client
 from geoclust.execution.runner import Runner
 from geoclust.methods.scan.links import arranged, given_links
@@ -58,6 +60,10 @@ def prepare_places(mapped: Mapped, name: Any = None) -> Places:
     names = name_column(layer.table) if name is None else layer.per_row(name, "name")
     geometry, shapes = layer.table.geometry.copy(), np.full(len(layer.table), None, object)
     shapes[units.rows] = units.geometry
+    rest = np.setdiff1d(np.arange(len(shapes)), units.rows)
+    rest = rest[np.isfinite(shapely.bounds(geometry.array[rest])).all(axis=1)]
+    with suppress(InputError):  # a unit that was left out is only drawn, so it may stop nothing
+        shapes[rest] = units.plane.project(np.asarray(geometry.array[rest], dtype=object))
     return Places(geometry, shapes, units.plane.crs, None if names is None else names.copy())
 
 

@@ -173,7 +173,7 @@ class Scan:
         robust = alone._result(second, settings, Notes(notes), places, variance)
         result = self._result(found, settings, notes, places, variance, robust)
         if result.verdict == "clustered":
-            settings.check_margin(robust.pvalue, notes, doubled=False)
+            _check_margin(settings, robust.pvalue, "the weighted scan", "the verdict", notes)
             verdict = "clustered" if robust.verdict == "clustered" else "uneven"
             result = replace(result, verdict=verdict, notes=tuple(notes))
         return result
@@ -227,7 +227,7 @@ class Scan:
     ) -> ScanResult:
         variable, design, windows = self.variable, self.design, found.windows
         rows = [variable.rows[window.members] for window in windows]
-        planar, outlines = places.outlines(rows, convex=design.shape == "circle")
+        planar, outlines = places.outlines(rows, variable.coords, convex=design.shape == "circle")
         clusters = cluster_table(
             variable,
             self.model,
@@ -244,7 +244,8 @@ class Scan:
         pvalue = float(found.pvalues[0]) if windows else 1.0
         settings.check_reach(notes, doubled=False)
         if significant:
-            settings.check_margin([*found.pvalues[1:], found.runner_up], notes, doubled=False)
+            others = [*found.pvalues[1:], found.runner_up]
+            _check_margin(settings, others, "a further cluster", "the list of clusters", notes)
         self._check_limits(
             windows[:significant], clusters["radius"].to_numpy()[:significant], notes
         )
@@ -272,6 +273,17 @@ class Scan:
             _places=places,
             _planar=tuple(planar),
             _centres=tuple(places.name(variable.rows[window.centre]) for window in windows),
+        )
+
+
+def _check_margin(settings: Settings, pvalues: Any, whose: str, what: str, notes: Notes) -> None:
+    """Do as `Settings.check_margin` does, for p-values other than the result's own."""
+    settings.check_margin(pvalues, close := Notes(), doubled=False)
+    if any(close):
+        notes.add(
+            f"The p-value of {whose} is so close to {settings.alpha:g} that another seed could "
+            f"change {what}. More permutations, such as {10 * settings.permutations + 9:,}, make "
+            "it steadier."
         )
 
 

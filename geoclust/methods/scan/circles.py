@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import xlogy
 
 from geoclust.execution.runner import Runner, spans
 from geoclust.execution.threads import checkpoint
@@ -21,7 +21,7 @@ from geoclust.kernels.scan import (
 )
 from geoclust.kernels.sweep import WIDTH
 from geoclust.methods.scan.draws import Maps, blocks_of
-from geoclust.methods.scan.models import Categories, Model
+from geoclust.methods.scan.models import Categories, Model, xlogx
 from geoclust.methods.scan.windows import GROUP, Lists, Nearest, Window, first_of
 
 _MOST_VALUES = 45_000_000  # of the maps that are held at once, at 10 bytes each
@@ -74,7 +74,7 @@ class Circles:
             llr[near[gaps <= nearest.noise / 2]] = llr[centre] = 0
 
 
-class _Batch:
+class _Batch(ABC):
     """The task of one batch of maps, which each process makes once and its threads share."""
 
     def __init__(
@@ -116,8 +116,9 @@ class _Batch:
     def _ready(self, maps: np.ndarray) -> Any:
         return maps
 
+    @abstractmethod
     def _search(self, lists: Lists, best: np.ndarray, found: np.ndarray) -> None:
-        raise NotImplementedError
+        """Raise each map's ``best``; give each centre in ``found`` its observed ratio and size."""
 
 
 class _Sums(_Batch):
@@ -149,23 +150,20 @@ class _Mixtures(_Batch):
 
     def _search(self, lists: Lists, best: np.ndarray, found: np.ndarray) -> None:
         model, n = self.model, len(self.model.observed)
-        totals = np.bincount(model.observed.astype(int))
-        origins = np.r_[0, totals.cumsum()[:-1]]
-        inside = np.arange(n) - np.repeat(origins, totals)
-        outside = np.repeat(totals, totals) - inside
-        gains = _xlogx(inside + 1) - _xlogx(inside) + _xlogx(outside - 1) - _xlogx(outside)
+        assert isinstance(model, Categories)
+        totals = model.totals
         places, reached = np.empty(len(totals), np.int64), np.empty((WIDTH, 2))
         for row, length in enumerate(np.minimum(lists.lengths, n - 1)):
             units, m = lists.order[row, :length], np.arange(1, length + 1)
             if len(model.expected) == 1:
-                offsets, tilts = _xlogx(m) + _xlogx(n - m) - _xlogx(n), np.empty((length, 0))
+                offsets, tilts = xlogx(m) + xlogx(n - m) - xlogx(n), np.empty((length, 0))
             else:
                 e = model.expected[model.strata.codes[units]].cumsum(axis=0)
                 # Where a category is expected nowhere inside or outside, no map has it there.
                 log_in, log_out = (np.log(np.where(x > 1e-9, x, 1)) for x in (e, totals - e))
                 offsets, tilts = (log_out - np.log(totals)) @ totals, log_in - log_out
             offsets[~lists.closes[row, :length]] = np.inf
-            window = gains, origins, units, offsets, tilts
+            window = *model.gains, units, offsets, tilts
             if self.observed:
                 best_mixtures(model.observed[None], *window, reached, places)
                 found[row, :2] = reached[0]
@@ -173,7 +171,3 @@ class _Mixtures(_Batch):
                 checkpoint()
                 best_mixtures(maps, *window, reached, places)
                 np.maximum(own, reached[:, 0], out=own)
-
-
-def _xlogx(x: Any) -> Any:
-    return xlogy(x, x)

@@ -17,7 +17,7 @@ _CASES = ("observed", "expected", "relative_risk")
 FIGURES = {
     "counts": _CASES,
     "yes_no": _CASES,
-    "categories": ("category", *_CASES),
+    "categories": ("category", *_CASES, "scarce_category", "scarce_observed", "scarce_expected"),
     "numbers": ("mean_inside", "mean_outside", "mean_expected"),
 }
 _TESTS = ("llr", "pvalue", "pvalue_gumbel", "radius")
@@ -37,7 +37,7 @@ def _cases(observed: float, expected: float, total: float) -> tuple[int, float, 
 
 
 def _figures(variable: Variable, plain: Model, members: np.ndarray) -> tuple[Any, ...]:
-    """Return a cluster's `FIGURES`. Categories have those of the one that stands out most."""
+    """Return a cluster's `FIGURES`. Of categories, the most surprising on each side are named."""
     values, own = variable.values, variable.values[members]
     if variable.kind == "numbers":
         by_chance = plain.strata.means(values)[members].mean()
@@ -47,8 +47,9 @@ def _figures(variable: Variable, plain: Model, members: np.ndarray) -> tuple[Any
     totals = np.bincount(values.astype(int))
     c = np.bincount(own.astype(int), minlength=len(totals))
     e = plain.expected[plain.strata.codes[members]].sum(axis=0)
-    code = int(np.where(c > e, xlogy(c, c / np.maximum(e, 1e-12)) - c + e, -1).argmax())
-    return variable.categories[code], *_cases(c[code], e[code], totals[code])
+    surprise = np.sign(c - e) * (xlogy(c, c / np.maximum(e, 1e-12)) - c + e)
+    most, least, names = surprise.argmax(), surprise.argmin(), variable.categories
+    return names[most], *_cases(c[most], e[most], totals[most]), names[least], c[least], e[least]
 
 
 def direction_of(model: Model, window: Window) -> str:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import xlogy
 
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError
@@ -141,6 +142,23 @@ class Numbers(_Shuffled):
 @dataclass(frozen=True)
 class Categories(_Shuffled):
     """Codes from 0. ``expected`` has the share of each category, as strata × categories."""
+
+    @cached_property
+    def totals(self) -> np.ndarray:
+        return np.bincount(self.observed.astype(int))
+
+    @cached_property
+    def gains(self) -> tuple[np.ndarray, np.ndarray]:
+        """What each further unit of a category adds to Σ x ln x, and where each category starts."""
+        origins = self.totals.cumsum() - self.totals
+        inside = np.arange(len(self.observed)) - np.repeat(origins, self.totals)
+        outside = np.repeat(self.totals, self.totals) - inside
+        return xlogx(inside + 1) - xlogx(inside) + xlogx(outside - 1) - xlogx(outside), origins
+
+
+def xlogx(x: np.ndarray | int) -> np.ndarray:
+    """Return x ln x, which is 0 at 0."""
+    return xlogy(x, x)
 
 
 def expected_cases(cases: np.ndarray, base: np.ndarray, strata: Strata) -> np.ndarray:

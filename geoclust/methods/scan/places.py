@@ -20,7 +20,7 @@ class Places:
     """Something for every row of the layer, those left out included."""
 
     geometry: gpd.GeoSeries  # as given
-    shapes: np.ndarray  # planar and valid, or None
+    shapes: np.ndarray  # planar, or None; valid where the unit was scanned
     plane: Any = None  # the CRS of the shapes
     names: pd.Series | None = None
 
@@ -41,8 +41,11 @@ class Places:
         name = None if self.names is None else self.names.array[row]
         return unit_name(name, self.geometry.index[row])
 
-    def outlines(self, clusters: list[np.ndarray], *, convex: bool) -> tuple[list[Any], list[Any]]:
+    def outlines(
+        self, clusters: list[np.ndarray], coords: np.ndarray, *, convex: bool
+    ) -> tuple[list[Any], list[Any]]:
         """Return the outline of each set of rows, on the plane and in the layer's CRS."""
+        margin = np.ptp(coords, axis=0).max() * min(0.01, 0.1 / len(coords) ** 0.5)
         planar, given, crs = [], [], self.geometry.crs
         same = crs is None or self.plane is None or crs == self.plane
         for rows in clusters:
@@ -51,15 +54,13 @@ class Places:
                 own = np.asarray(self.geometry.array[rows], dtype=object)
                 given.append(planar[-1] if same else _dissolved(shapely.make_valid(own)))
             else:
-                planar.append(self._hull(rows, convex))
+                planar.append(self._hull(rows, margin, convex))
                 hull = gpd.GeoSeries(planar[-1:], crs=self.plane)
                 given.append(planar[-1] if same else hull.to_crs(crs).iloc[0])
         return planar, given
 
-    def _hull(self, rows: np.ndarray, convex: bool) -> Any:
+    def _hull(self, rows: np.ndarray, margin: float, convex: bool) -> Any:
         """Draw a polygon just clear of points or lines, which dissolve into none."""
-        left, bottom, right, top = shapely.total_bounds(self.shapes)
-        margin = max(right - left, top - bottom) * min(0.01, 0.1 / len(self.shapes) ** 0.5)
         points = shapely.multipoints(np.unique(shapely.get_coordinates(self.shapes[rows]), axis=0))
         hull = shapely.convex_hull(points)
         if not convex and hull.area > 0 and not shapely.get_dimensions(self.shapes[rows]).any():

@@ -36,12 +36,13 @@ class ScanResult(SignificanceResult):
         Each significant cluster, best first, and always the best one: ``cluster``, ``direction``,
         ``center``, ``members``, ``n_units``, ``observed``, ``expected``, ``relative_risk``,
         ``llr``, ``pvalue``, ``pvalue_gumbel``, ``radius`` and the outline. Categories add the
-        ``category`` that the counts are of. Numbers have ``mean_inside``, ``mean_outside`` and
-        ``mean_expected`` in place of the counts.
+        ``category`` that the counts are of, and ``scarce_category``, ``scarce_observed`` and
+        ``scarce_expected`` for the one that is most lacking. Numbers have ``mean_inside``,
+        ``mean_outside`` and ``mean_expected`` in place of the counts.
     labels : Series
         Each unit's significant cluster: 0 for none, and missing if the unit was left out.
     extra_variance : float or None
-        The variance of the units' relative risks outside the best cluster, where it was fitted.
+        The variance of the units' relative risks that the best cluster leaves unexplained.
     robust : ScanResult or None
         The weighted scan, if it was run as a check. With no extra variance it is not needed.
     null : str
@@ -93,7 +94,7 @@ class ScanResult(SignificanceResult):
         """
         names = ["direction", "n_units", *FIGURES[self.kind], "llr", "pvalue", "pvalue_gumbel"]
         figures = pd.DataFrame(self.clusters[names])
-        whole = {name: "Int64" for name in ("n_units", "observed") if name in names}
+        whole = {name: "Int64" for name in names if name.endswith(("n_units", "observed"))}
         rows = self.labels.fillna(0).to_numpy(int) - 1
         table = figures.astype(whole).reindex(rows).set_axis(self.labels.index)
         table.insert(0, "cluster", self.labels.array.copy())
@@ -136,7 +137,9 @@ class ScanResult(SignificanceResult):
         table = self.clusters.copy()
         members = [", ".join(map(str, own)) for own in table["members"]]
         table["members"] = pd.Series(members, dtype=str)
-        for name in {"center", "category"} & set(table.select_dtypes(exclude="number")):
+        for name in {"center", "category", "scarce_category"} & set(
+            table.select_dtypes(exclude="number")
+        ):
             table[name] = table[name].map(str).astype(str)
         if "relative_risk" in table:
             table["relative_risk"] = table["relative_risk"].replace(np.inf, np.nan)

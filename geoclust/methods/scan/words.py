@@ -68,14 +68,19 @@ def _contents(result: ScanResult, row: Any) -> str:
         digits = next((d for d in range(4, 15) if show(row.mean_inside, d) != show(other, d)), 4)
         where = "elsewhere" if result.strata is None else "expected from the strata"
         return f"a mean of {show(row.mean_inside, digits)} against {show(other, digits)} {where}"
-    expected = f"{row.expected:,.{0 if row.expected >= 100 else 1}f}"
-    expected = f"{row.expected:.2g}" if row.expected < 1 else expected
-    against = f"where {expected} {'was' if expected == '1' else 'were'} expected"
     if result.kind == "yes_no":
-        return f"{row.observed:,} marked {against}"
+        return f"{row.observed:,} marked {_against(row.expected)}"
     if result.kind == "categories":
-        return f"{row.observed:,} of category {str(row.category)!r} {against}"
-    return f"{counted(row.observed, 'case')} {against}"
+        return (
+            f"{row.observed:,} of {str(row.category)!r} {_against(row.expected)}, and "
+            f"{row.scarce_observed:,} of {str(row.scarce_category)!r} {_against(row.scarce_expected)}"
+        )
+    return f"{counted(row.observed, 'case')} {_against(row.expected)}"
+
+
+def _against(expected: float) -> str:
+    shown = f"{expected:#.2g}" if expected < 1 else f"{expected:,.{int(expected < 100)}f}"
+    return f"where {shown} were expected"
 
 
 def _answer(result: ScanResult) -> str:
@@ -104,7 +109,7 @@ def _answer(result: ScanResult) -> str:
             )
         return answer
     if result.pvalue is None:
-        return ""
+        return f"The scan found the most unusual area in {subject(result)}, which may be chance."
     answer = f"Chance could explain even the most unusual area in {subject(result)}."
     if result.kind != "categories" and result.direction != "both":
         answer += f" Only {side} were looked for."
@@ -114,12 +119,12 @@ def _answer(result: ScanResult) -> str:
 def windows(result: ScanResult) -> str:
     """Describe the windows that were tried."""
     base = "population" if result.population else "expected cases" if result.expected else "units"
-    limits = [f"{percent(result.max_share)} of the {base}"]
+    limits = [f"{100 * result.max_share:.4g}% of the {base}"]
     if result.max_units is not None:
         limits.append(counted(result.max_units, "unit"))
     if result.max_radius is not None:
         limits.append(f"a radius of {result.max_radius:,.10g} {result.unit}")
-    shape = "circles" if result.shape == "circle" else "flexible sets of neighbours"
+    shape = "circles" if result.shape == "circle" else "flexible sets"
     return f"{shape} of up to {' and '.join(limits)}"
 
 
@@ -156,10 +161,8 @@ def summary(result: ScanResult) -> Summary:
         facts.append(("p-value, allowing for it", show_p(result.robust.pvalue)))
     said = result._sentences
     advice = said[:_MOST_LISTED]
-    if len(said) > _MOST_LISTED:
-        advice.append(
-            f"{counted(len(said) - _MOST_LISTED, 'more cluster follows', 'more follow')}."
-        )
+    if (more := len(said) - _MOST_LISTED) > 0:
+        advice.append(f"That leaves {counted(more, 'weaker cluster')}, not listed here.")
     if result._n_significant:
         closing = f"A cluster's edge is approximate. {_WHERE()}."
         if result.kind in ("numbers", "yes_no") and result.strata is None:
