@@ -15,6 +15,7 @@ from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.inputs import values
 
 _CODES = 12  # whole numbers with no more values than this may be classes or rare counts
+_SUPPRESSED = r"\D+|(?:<=?|≤)\s*\d+|\d+\s*(?:-|–|to)\s*\d+"
 
 
 @dataclass(frozen=True)
@@ -48,16 +49,19 @@ def read_column(
         )
     kind = "counts" if roles else stated or _kind_of(series)
     categories: list[Any] = []
+    hidden = np.zeros(len(series), bool)
     if kind == "yes_no":
         found, known = values.yes_no(series)
     elif kind == "categories":
         found, categories = values.categories(series, "column", notes)
         known = found >= 0
     else:
-        found = values.numbers(series, "column", notes)
+        if kind == "counts":
+            hidden = _suppressed(series, notes)
+        found = values.numbers(series.mask(hidden), "column", notes)
         known = ~np.isnan(found)
     where = "the values" if series.name is None else repr(series.name)
-    values.warn_left_out(~known, series.index, f"a missing value in {where}", notes)
+    values.warn_left_out(~known & ~hidden, series.index, f"a missing value in {where}", notes)
     if kind == "counts":
         return _counts(series, found, given[roles[0]], roles[0], bool(stated), notes)
     if kind == "numbers" and not stated:
@@ -100,6 +104,24 @@ def _doubt_codes(series: pd.Series, found: np.ndarray, notes: Notes) -> None:
         )
 
 
+def _suppressed(series: pd.Series, notes: Notes) -> np.ndarray:
+    """Find the counts that their publisher has replaced by a mark, such as '<5' or '*'."""
+    if pd.api.types.is_numeric_dtype(series):
+        return np.zeros(len(series), bool)
+    text = series.astype(object).fillna("").map(str).str.strip()
+    hidden = text.str.fullmatch(_SUPPRESSED).to_numpy(bool)
+    marks = text[hidden].unique()
+    if not 0 < len(marks) <= 5 or not text.str.fullmatch(r"[\d.]*\d").any():
+        return np.zeros(len(series), bool)  # then it is no column of counts, and the error says so
+    notes.warn(
+        f"Left out {counted(hidden.sum(), 'unit')} whose count is suppressed or missing, written "
+        f"as {listing(map(repr, sorted(marks)))} (rows {listing(series.index[hidden])}). Such "
+        "counts are mostly small, so the small units that remain may look high. If a mark means "
+        "zero, replace it with 0."
+    )
+    return hidden
+
+
 def _counts(
     series: pd.Series, cases: np.ndarray, given: pd.Series, role: str, stated: bool, notes: Notes
 ) -> Column:
@@ -137,6 +159,11 @@ def _counts(
         if not stated:
             raise InputError(f"{problem} If they are counts, set {option('kind', 'counts')}.")
         notes.warn(problem)
+    if role == "population" and (cases > base)[known].mean() > 0.9:
+        notes.warn(
+            f"{name} is above {base_name!r} in nearly every unit. If the two are swapped, swap them "
+            "back. If the population is in thousands, or one person can have many cases, all is well."
+        )
     return Column("counts", series, np.round(cases), known, [], base, role, base_name)
 
 

@@ -139,10 +139,10 @@ class _Sums(_Batch):
         plan_stretches(law, self.model.expected, *lists, *plan, np.zeros(law[2] + 2, np.uint8))
         if self.observed:
             best_windows(law, self.model.observed, order, *plan, found)
-        scratch = [np.empty((3, WIDTH), kind) for kind in (np.int16, np.float32, np.float64)]
-        for block, own in zip(self._made, best, strict=True):
+        running, scales, work = (np.empty((3, WIDTH), kind) for kind in ("i2", "f4", "f8"))
+        for (maps, table, steps), own in zip(self._made, best, strict=True):
             checkpoint()
-            raise_maxima(law, *block, order, *plan, own, *scratch)
+            raise_maxima(law, maps, table, steps, order, *plan, own, running, scales, work)
 
 
 class _Mixtures(_Batch):

@@ -54,8 +54,8 @@ def weighted(plain: Counts, best: np.ndarray) -> Weighted | None:
     """
     groups = 2 * plain.strata.codes
     groups[best] += 1
-    some = (plain.expected > 0) & (np.bincount(groups, plain.observed)[groups] > 0)
-    some &= np.bincount(groups, some)[groups] > 1  # a unit with a rate of its own tells nothing
+    some = (plain.expected > 0) & (np.bincount(groups, plain.observed)[groups] > 1)
+    some &= np.bincount(groups, some)[groups] > 1  # one case or one unit tells nothing
     if not some.any():
         return None
     data = (
@@ -66,15 +66,15 @@ def weighted(plain: Counts, best: np.ndarray) -> Weighted | None:
     least = 0.03 / np.sqrt(max(data[0].max(), 1))
     grid, spreads = np.r_[0, np.geomspace(least, _LARGEST, _POINTS - 1)], np.empty(0)
     for _ in range(3):  # each grid spans what the last left likely
-        spreads, fits = grid, np.array([_fit(*data, spread**2) for spread in grid])
+        # An exponential prior on √v, which matters only where a few cases leave v wide open.
+        spreads, fits = grid, np.array([_fit(*data, spread**2) - spread for spread in grid])
         likely = np.flatnonzero(fits > fits.max() - 8)
         ends = spreads[[max(likely[0] - 1, 0), min(likely[-1] + 1, _POINTS - 1)]]
         grid = np.linspace(ends[0], ends[1], _POINTS)
     variance = float(spreads[fits.argmax()] ** 2)
     if not variance:
         return None
-    # The exponential prior on √v matters only where a few cases leave v wide open.
-    chances = np.exp(fits - fits.max() - spreads)
+    chances = np.exp(fits - fits.max())
     weights = 1 / (1 + variance * plain.expected)
     observed = plain.observed * weights
     expected = expected_cases(observed, plain.expected * weights, plain.strata)

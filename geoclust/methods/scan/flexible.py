@@ -111,6 +111,7 @@ class _Search:
     ) -> float:
         checkpoint()
         windows, model, n = self.windows, self.model, len(values)
+        ratios, sets = each or (np.empty(n), np.empty(n, np.int64))
         return best_sets(
             model.law,
             values,
@@ -122,7 +123,8 @@ class _Search:
             windows.links,
             centres,
             each is not None,
-            *(each or (np.empty(n), np.empty(n, np.int64))),
+            ratios,
+            sets,
             np.empty((3, 64), np.int64),
             np.empty(64),
         )

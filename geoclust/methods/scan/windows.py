@@ -92,8 +92,8 @@ class Nearest:
         if len(units) > 500 and len(units) > 3 * min(self.most_units, n * self._share):
             distances = self.distances(middle, units)
             order = distances.argsort()
-            fit = np.searchsorted(self.sizes[units[order]].cumsum(), self.most_size * 1.000001)
-            if (fit := min(int(fit), self.most_units)) < len(units):
+            fit = int((self.sizes[units[order]].cumsum() <= self.most_size * 1.000001).sum())
+            if (fit := min(fit, self.most_units)) < len(units):
                 units = units[distances <= distances[order[fit]] + margin]
         return units
 

@@ -71,10 +71,9 @@ def _contents(result: ScanResult, row: Any) -> str:
     if result.kind == "yes_no":
         return f"{row.observed:,} marked {_against(row.expected)}"
     if result.kind == "categories":
-        return (
-            f"{row.observed:,} of {str(row.category)!r} {_against(row.expected)}, and "
-            f"{row.scarce_observed:,} of {str(row.scarce_category)!r} {_against(row.scarce_expected)}"
-        )
+        most = f"{row.observed:,} of {str(row.category)!r} {_against(row.expected)}"
+        least = f"{row.scarce_observed:,} of {str(row.scarce_category)!r}"
+        return f"{most}, and {least} {_against(row.scarce_expected)}"
     return f"{counted(row.observed, 'case')} {_against(row.expected)}"
 
 
