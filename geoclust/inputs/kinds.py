@@ -161,8 +161,9 @@ def _counts(
         notes.warn(problem)
     if role == "population" and (cases > base)[known].mean() > 0.9:
         notes.warn(
-            f"{name} is above {base_name!r} in nearly every unit. If the two are swapped, swap them "
-            "back. If the population is in thousands, or one person can have many cases, all is well."
+            f"{name} is above {base_name!r} in nearly every unit. If the two are swapped, swap "
+            "them back. If the population is in thousands, or one person can have many cases, all "
+            "is well."
         )
     return Column("counts", series, np.round(cases), known, [], base, role, base_name)
 

@@ -172,11 +172,8 @@ class Scan:
         second = self._find(weighted, settings)
         robust = alone._result(second, settings, Notes(notes), places, variance)
         result = self._result(found, settings, notes, places, variance, robust)
-        if result.verdict == "clustered":
-            _check_margin(settings, robust.pvalue, "the weighted scan", "the verdict", notes)
-            verdict = "clustered" if robust.verdict == "clustered" else "uneven"
-            result = replace(result, verdict=verdict, notes=tuple(notes))
-        return result
+        doubted = result.verdict == "clustered" and robust.verdict != "clustered"
+        return replace(result, verdict="uneven") if doubted else result
 
     def _announce(self, settings: Settings, *, twice: bool) -> None:
         limit = "max_units" if self.design.max_units else "max_share"
@@ -244,8 +241,7 @@ class Scan:
         pvalue = float(found.pvalues[0]) if windows else 1.0
         settings.check_reach(notes, doubled=False)
         if significant:
-            others = [*found.pvalues[1:], found.runner_up]
-            _check_margin(settings, others, "a further cluster", "the list of clusters", notes)
+            _check_margins(settings, found, robust, notes)
         self._check_limits(
             windows[:significant], clusters["radius"].to_numpy()[:significant], notes
         )
@@ -276,14 +272,27 @@ class Scan:
         )
 
 
-def _check_margin(settings: Settings, pvalues: Any, whose: str, what: str, notes: Notes) -> None:
-    """Do as `Settings.check_margin` does, for p-values other than the result's own."""
-    settings.check_margin(pvalues, close := Notes(), doubled=False)
-    if any(close):
+def _check_margins(
+    settings: Settings, found: Found, robust: ScanResult | None, notes: Notes
+) -> None:
+    """Say, once, what else another seed could change, unless it could turn the best cluster."""
+
+    def close(pvalues: Any) -> bool:
+        settings.check_margin(pvalues, said := Notes(), doubled=False)
+        return any(said)
+
+    doubts = {}
+    if robust is not None and close(robust.pvalue):
+        doubts["the weighted scan"] = "the verdict"
+    if close([*found.pvalues[1:], found.runner_up]):
+        doubts["a further cluster"] = "the list of clusters"
+    if doubts and not close(found.pvalues[0]):
+        whose = " and of ".join(doubts)
+        subject = f"p-values of {whose} are" if len(doubts) > 1 else f"p-value of {whose} is"
         notes.add(
-            f"The p-value of {whose} is so close to {settings.alpha:g} that another seed could "
-            f"change {what}. More permutations, such as {10 * settings.permutations + 9:,}, make "
-            "it steadier."
+            f"The {subject} so close to {settings.alpha:g} that another seed could change "
+            f"{' or '.join(doubts.values())}. More permutations, such as "
+            f"{10 * settings.permutations + 9:,}, make it steadier."
         )
 
 
