@@ -1,0 +1,194 @@
+"""The scan against a plain search of every window, on the observed map and on the draws."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial.distance import cdist
+from scipy.special import xlogy
+
+from geoclust.methods.scan import dispersion
+from geoclust.methods.scan.draws import NullMaps
+from tests.methods.scan.support import RUNNER, all_clusters, prepared
+
+pytestmark = pytest.mark.filterwarnings("ignore::geoclust.GeoclustWarning")
+DIRECTIONS = st.sampled_from(["high", "low", "both"])
+SEEDS = st.integers(0, 2**32)
+
+
+def circles(xy, sizes, max_share=0.5, max_units=None, max_radius=None):
+    """Return windows × units, and each window's centre."""
+    windows, centres = [], []
+    for centre, distances in enumerate(cdist(xy, xy).round(9)):
+        radii = np.unique(distances[distances <= (max_radius or np.inf)])
+        inside = distances <= radii[:, None]
+        fits = inside @ sizes <= max_share * sizes.sum() * (1 + 1e-12)
+        fits &= inside.sum(axis=1) <= min(max_units or len(xy), len(xy) - 1)
+        windows.append(inside[fits])
+        centres += [centre] * fits.sum()
+    return np.concatenate(windows), np.array(centres)
+
+
+def f(a, b):
+    return xlogy(a.clip(0), a.clip(0) / np.maximum(b, 1e-12))
+
+
+def ratios(kind, windows, values, expected, direction):
+    """Return each window's log likelihood ratio by its definition, or 0."""
+    windows = np.asarray(windows, float)
+    c, e, total = windows @ values, windows @ expected, values.sum(axis=0)
+    m, n = windows.sum(axis=1), len(values)
+    if kind == "categories":
+        return (f(c, e) + f(total - c, total - e)).sum(axis=1)
+    if kind == "numbers":
+        values = values - expected
+        c, e = windows @ values, 0
+        left = values @ values - c**2 / m - c**2 / (n - m)
+        llr, enough = n / 2 * np.log(values @ values / left) * (m > 1), True
+    else:
+        llr, enough = f(c, e) + f(total - c, total - e), c > 1.5
+        if kind == "yes_no":
+            llr += f(m - c, m - e) + f(n - m - total + c, n - m - total + e)
+    high, low = (
+        (c > e + 1e-9) & enough & (direction != "low"),
+        (c < e - 1e-9) & (direction != "high"),
+    )
+    return llr * (high | low)
+
+
+def made_up(rng, kind, n, strata, cases=5):
+    """Return values, their arguments, and what turns any such values into the twin's arrays."""
+    groups = rng.permutation(n) % (2 if strata else 1)
+    options = {"kind": kind, "strata": groups if strata else None}
+    base = np.ones(n)
+    if kind == "counts":
+        base = options["population"] = rng.lognormal(7, 1, n).round()
+        values = rng.poisson(cases * base / base.mean() * rng.gamma(5, 0.2, n))
+        values[np.unique(groups, return_index=True)[1]] += 1
+    elif kind == "numbers":
+        values = rng.lognormal(0, 1, n) + 3 * groups
+    else:
+        values = pd.Series(rng.random(n)).groupby(groups).rank().to_numpy(int) % 3
+        values = values == 1 if kind == "yes_no" else values
+
+    def arrays(values):
+        table = np.eye(3)[values.astype(int)] if kind == "categories" else values.astype(float)
+        same = groups[:, None] == groups
+        return table, (same * (base / (same @ base))[:, None]) @ table
+
+    return values, options, arrays
+
+
+def in_rows(scan, values):
+    return values[np.argsort(scan.variable.rows)]
+
+
+@pytest.mark.parametrize("kind", ["counts", "yes_no", "categories", "numbers"])
+@given(
+    seed=SEEDS,
+    n=st.integers(12, 45),
+    on_grid=st.booleans(),
+    strata=st.booleans(),
+    direction=DIRECTIONS,
+    limits=st.fixed_dictionaries(
+        {},
+        optional={
+            "max_share": st.sampled_from([0.25, 0.9, 1.0]),
+            "max_units": st.integers(1, 12),
+            "max_radius": st.sampled_from([1.0, 2.0, 5.0]),
+        },
+    ),
+)
+def test_circles_are_the_twins(kind, seed, n, on_grid, strata, direction, limits):
+    rng = np.random.default_rng(seed)
+    xy = rng.integers(0, 8, (n, 2)).astype(float) if on_grid else 8 * rng.random((n, 2))
+    values, options, arrays = made_up(rng, kind, n, strata, rng.choice([0.3, 5, 5000]))
+    windows, centres = circles(xy, options.get("population", np.ones(n)), **limits)
+    options |= limits | {"direction": direction}
+
+    llr = ratios(kind, windows, *arrays(values), direction)
+    left = [max(np.flatnonzero(centres == c), key=lambda w: llr[w].round(9)) for c in set(centres)]
+    for members, found in all_clusters(xy, values, **options):
+        assert found == pytest.approx(llr[left].max(), abs=1e-6)
+        assert members in [np.flatnonzero(windows[w]).tolist() for w in left]
+        left = [w for w in left if not windows[w, members].any()]
+    assert llr[left].max(initial=0) < 1e-6
+
+    scan = prepared(xy, values, **options)
+    maps = NullMaps.of(scan.model, 8, RUNNER).block(0)[:8]
+    slow = [ratios(kind, windows, *arrays(in_rows(scan, one)), direction) for one in maps]
+    assert scan.draws(8, RUNNER) == pytest.approx([one.max(initial=0) for one in slow], abs=1e-6)
+
+
+@pytest.mark.parametrize("direction", ["high", "low"])
+@pytest.mark.parametrize(
+    ("kind", "cases"),
+    [("counts", 0.1), ("counts", 30), ("counts", 1e6), ("yes_no", 0), ("numbers", 0)],
+)
+def test_pruning_changes_no_draws_maximum(kind, cases, direction):
+    rng, n = np.random.default_rng(0), 300
+    xy = rng.normal(size=(n, 2)) ** 3
+    values, options, arrays = made_up(rng, kind, n, True, cases)
+    windows = circles(xy, options.get("population", np.ones(n)))[0].astype(float)
+    scan = prepared(xy, values, **options, direction=direction)
+    maps = NullMaps.of(scan.model, 24, RUNNER).block(0)[:24]
+    slow = [ratios(kind, windows, *arrays(in_rows(scan, one)), direction).max() for one in maps]
+    assert scan.draws(24, RUNNER) == pytest.approx(slow, rel=1e-6)
+
+
+def test_maps_with_clusters_too_strong_for_sixteen_bits_keep_their_maxima():
+    xy = np.random.default_rng(0).random((400, 2))
+    subsets = np.argsort(cdist(xy[:20], xy), axis=1)[:, :190]
+    scan = prepared(xy, np.arange(400) < 190, direction="both")
+    found = scan.of_subsets(np.argsort(scan.variable.rows)[subsets], RUNNER)
+    assert found == pytest.approx(400 * stats.bernoulli.entropy(190 / 400))
+
+
+def test_the_weighted_scan_is_the_twin_on_weighted_counts():
+    rng = np.random.default_rng(0)
+    xy = rng.random((60, 2))
+    values, options, arrays = made_up(rng, "counts", 60, False, 40)
+    scan, windows = prepared(xy, values, **options), circles(xy, options["population"])[0]
+    model = dispersion.weighted(scan.model, np.arange(3))
+    expected = arrays(values)[1]
+    weights = 1 / (1 + model.variance * expected)
+    clusters, draws = scan.search(model, 8, RUNNER)
+    maps = [in_rows(scan, one) for one in NullMaps.of(model, 8, RUNNER).block(0)[:8]]
+    expected *= weights * (values @ weights) / (expected @ weights)
+    slow = [ratios("counts", windows, c, expected, "high").max() for c in [values * weights, *maps]]
+    assert [next(clusters).llr, *draws] == pytest.approx(slow)
+
+
+@pytest.mark.parametrize("kind", ["counts", "yes_no"])
+@given(seed=SEEDS, strata=st.booleans(), direction=DIRECTIONS, units=st.integers(1, 7))
+def test_flexible_windows_are_the_twins(kind, seed, strata, direction, units):
+    rng, n = np.random.default_rng(seed), 18
+    xy = rng.random((n, 2))
+    values, options, arrays = made_up(rng, kind, n, strata)
+    links = np.triu((cdist(xy, xy) < 0.45) & (rng.random((n, n)) < 0.7), 1)
+    links, (c, e) = (links | links.T).astype(float), arrays(values)
+    mid_p = stats.poisson.sf(c, e) + stats.poisson.pmf(c, e) / 2
+    sides = 2 * c - 1 if kind == "yes_no" else 1 * (mid_p < 0.2) - (mid_p > 0.8)
+    sizes, windows = options.get("population", np.ones(n)), [np.zeros(n, bool)]
+    for centre, *near in np.argsort(cdist(xy, xy), axis=1)[:, :units]:
+        near = [unit for unit in near if sides[unit] == sides[centre]]
+        for chosen in itertools.product([False, True], repeat=len(near)):
+            own = [centre, *itertools.compress(near, chosen)]
+            whole = connected_components(links[own][:, own])[0] == 1
+            if sides[centre] and whole and sizes[own].sum() <= sizes.sum() / 2:
+                windows.append(np.isin(np.arange(n), own))
+    windows = np.array(windows)
+    llr = ratios(kind, windows, c, e, direction)
+    options |= {"shape": "flexible", "max_units": units, "weights": links, "direction": direction}
+    for members, found in all_clusters(xy, values, **options):
+        assert found == pytest.approx(llr.max())
+        assert members in [
+            np.flatnonzero(window).tolist() for window in windows[llr > found - 1e-6]
+        ]
+        llr[windows[:, members].any(axis=1)] = 0
+    assert llr.max() < 1e-6
