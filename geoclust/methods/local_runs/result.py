@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geoclust.catalogue.docstrings import documented
-from geoclust.catalogue.spelling import Remedy
+from geoclust.catalogue.spelling import Remedy, analysis
 from geoclust.errors import counted
 from geoclust.inputs.sequences import Sequences
 from geoclust.results.base import Result, result
@@ -153,4 +153,9 @@ class LocalRunsResult(Result):
             "Around a clustered unit the category changes less often than chance explains, given "
             f"the unit's own; around a dispersed unit, more often. {_WHERE()}."
         ]
+        if not (clustered or dispersed or self._blind):
+            advice.append(
+                "One unit's neighbours are little evidence, so the map may be clustered even "
+                f"though no unit stands out. {analysis('runs_test')} tests it as a whole."
+            )
         return Summary("Local spatial runs test", answer, facts, [table], advice)

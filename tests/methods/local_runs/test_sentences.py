@@ -31,6 +31,7 @@ def test_a_patch_is_counted_as_clustered_under_its_own_category():
     assert f"farm 0 0 320 0 wood {found} 0 {80 - found} 0" in text
     assert "Around a clustered unit the category changes less often than chance" in text
     assert "around a dispersed unit, more often" in text
+    assert "no unit stands out" not in text
 
 
 def test_alternating_lists_are_counted_as_dispersed():
@@ -50,6 +51,7 @@ def test_a_random_map_has_no_finds_and_no_doubts():
     result = local(np.random.default_rng(0).permutation(BAND), permutations=19_999)
     assert ": 0 clustered and 0 dispersed, at" in said(result)
     assert "two-sided; 19,999 conditional draws, seed 1" in said(result)
+    assert "may be clustered even though no unit stands out. runs_test tests it" in said(result)
     assert result.notes == ()
 
 
