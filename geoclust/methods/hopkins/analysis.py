@@ -28,9 +28,17 @@ from geoclust.methods.hopkins.draws import (
     row_sampler,
 )
 from geoclust.methods.hopkins.result import HopkinsResult
-from geoclust.methods.hopkins.steps import Rounding
+from geoclust.methods.hopkins.steps import Rounding, few_valued
 
 FEWEST_ROWS = 3
+_SAME_STEPS = (
+    "The probes and the random tables were given the same values, as often, so that the gaps "
+    "between them do not count as clustering."
+)
+_ONLY_STEPS = (
+    "Every probe would land on a row, so there is nothing to test. Add a column of measurements."
+)
+_BETWEEN_STEPS = "In this frame the gaps between them count as clustering."
 
 
 @documented
@@ -94,7 +102,11 @@ def hopkins_of_table(
     order, copies = canonical_order(table.values)
     stepped = region.stepped if isinstance(region, frames.Stepped) else np.zeros(1, bool)
     if stepped.any():
-        _warn_of_steps(table.columns[stepped].tolist(), design.dimensions, notes)
+        meaning = _SAME_STEPS if design.dimensions > 1 else _ONLY_STEPS
+        _warn_of_steps(table.columns[stepped].tolist(), meaning, notes)
+    elif region.name in ("polygon", "min_rectangle") and (few := few_valued(table.values)).any():
+        meaning = f"{_BETWEEN_STEPS} Use {option('frame', 'bbox')}, which allows for them."
+        _warn_of_steps(table.columns[few].tolist(), meaning, notes)
     if copies and not stepped.all():
         (notes.warn if copies > design.n / 10 else notes.add)(
             f"Kept {counted(copies, 'duplicate row')}. A distance of zero looks like clustering, "
@@ -119,15 +131,8 @@ def hopkins_of_table(
     return _test(null, points, fields, settings, notes)
 
 
-def _warn_of_steps(names: list[Any], dimensions: int, notes: Notes) -> None:
+def _warn_of_steps(names: list[Any], meaning: str, notes: Notes) -> None:
     one = len(names) == 1
-    meaning = (
-        "The probes and the random tables were given the same values, as often, so that the gaps "
-        "between them do not count as clustering."
-        if dimensions > 1
-        else "Every probe would land on a row, so there is nothing to test. Add a column of "
-        "measurements."
-    )
     notes.warn(
         f"{'Column' if one else 'Columns'} {listing(map(repr, names))} {'has' if one else 'have'} "
         f"only a few different values, like a yes/no column or a grade. {meaning}"

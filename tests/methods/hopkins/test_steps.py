@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 
 from geoclust import GeoclustWarning, hopkins
 from geoclust.methods.hopkins.steps import Rounding
@@ -41,6 +42,13 @@ def test_a_yes_no_column_is_named_and_does_not_raise_h(options):
     assert set(result._first.queries[:, 2]) == set(result._first.points[:, 2])
     assert result.pvalue_asymptotic is None
     assert "Beta limit" not in said(result)
+
+
+@pytest.mark.parametrize("frame", ["min_rectangle", shapely.box(0, 0, 1, 1)])
+def test_a_frame_that_cannot_allow_for_steps_says_so(frame):
+    data = table(2, np.random.default_rng(0))[["a", "code"]]
+    with pytest.warns(GeoclustWarning, match="'code' has only.*count as clustering. Use frame='bb"):
+        hopkins(data, frame=frame, permutations=0, seed=1)
 
 
 @STEPS
