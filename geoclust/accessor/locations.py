@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, Literal
 
 from geoclust.accessor.base import FrameMethods
+from geoclust.catalogue.analyses.ripley_k import CORRECTION, RADII
 from geoclust.catalogue.docstrings import documented
 from geoclust.errors import Notes
 from geoclust.options import Alternative, Progress, Seed
@@ -34,6 +35,7 @@ class LocationMethods(FrameMethods):
         correction: Literal["donnelly"] | None = None,
         risk: Any = None,
         strata: Any = None,
+        compat: Literal["arcgis"] | None = None,
         alternative: Alternative = "two-sided",
         permutations: int = 999,
         alpha: float = 0.05,
@@ -54,13 +56,24 @@ class LocationMethods(FrameMethods):
         'clustered'
         """
         from geoclust.inference.settings import Settings
+        from geoclust.inputs.arcgis import null_and_window
         from geoclust.methods.ann.analysis import run_ann
         from geoclust.prepare.pattern import prepare_pattern
 
         settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
         notes = Notes()
+        areal, window = null_and_window(compat, areal, window, risk, strata)
         pattern = prepare_pattern(
-            self._frame, notes, settings.runner, observed, areal, universe, window, risk, strata
+            self._frame,
+            notes,
+            settings.runner,
+            observed,
+            areal,
+            universe,
+            window,
+            risk,
+            strata,
+            as_drawn=bool(compat),
         )
         return run_ann(
             pattern,
@@ -72,6 +85,7 @@ class LocationMethods(FrameMethods):
             k=k,
             metric=metric,
             correction=correction,
+            compat=compat,
         )
 
     @documented
@@ -82,10 +96,11 @@ class LocationMethods(FrameMethods):
         areal: bool | None = None,
         universe: GeoDataFrame | None = None,
         window: Any = None,
-        radii: Any = 20,
-        correction: Literal["isotropic", "translate", "border", "none"] = "isotropic",
+        radii: Any = RADII.default,
+        correction: Literal["isotropic", "translate", "border", "none"] = CORRECTION.default,
         risk: Any = None,
         strata: Any = None,
+        compat: Literal["arcgis"] | None = None,
         alternative: Alternative = "two-sided",
         permutations: int = 999,
         alpha: float = 0.05,
@@ -104,14 +119,23 @@ class LocationMethods(FrameMethods):
         'clustered'
         """
         from geoclust.inference.settings import Settings
-        from geoclust.methods.ripley_k.analysis import estimator, run_ripley_k
+        from geoclust.inputs.arcgis import null_and_window
+        from geoclust.methods.ripley_k.analysis import analyse
         from geoclust.prepare.pattern import prepare_pattern
 
         settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
         notes = Notes()
+        areal, window = null_and_window(compat, areal, window, risk, strata)
         pattern = prepare_pattern(
-            self._frame, notes, settings.runner, observed, areal, universe, window, risk, strata
+            self._frame,
+            notes,
+            settings.runner,
+            observed,
+            areal,
+            universe,
+            window,
+            risk,
+            strata,
+            as_drawn=bool(compat),
         )
-        null = pattern.choose_null(areal, notes)
-        function = estimator(pattern, null, radii, correction, notes)
-        return run_ripley_k(pattern, null, function, settings, notes)
+        return analyse(pattern, areal, radii, correction, compat, settings, notes)

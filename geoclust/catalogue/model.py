@@ -35,6 +35,23 @@ KINDS = {
 }
 
 
+class Unset:
+    """Marks a default, so that ``compat`` can tell it from the same value given by the user."""
+
+
+class _UnsetCount(Unset, int):
+    pass
+
+
+class _UnsetWord(Unset, str):
+    pass
+
+
+def unset(default: int | str) -> Any:
+    """Return a default that is `Unset`, and otherwise acts and prints as its value."""
+    return _UnsetWord(default) if isinstance(default, str) else _UnsetCount(default)
+
+
 @dataclass(frozen=True)
 class Option:
     """One argument. In ``help``, ``{name}`` stands for another option as the door spells it."""

@@ -1,6 +1,6 @@
 """The options and outputs that several analyses have."""
 
-from geoclust.catalogue.model import PYTHON, QGIS, SHELL, Option, Output
+from geoclust.catalogue.model import PYTHON, QGIS, SHELL, Option, Output, unset
 
 OBSERVED = Option(
     "observed",
@@ -44,6 +44,7 @@ WINDOW = Option(
     },
     advanced=True,
 )
+BBOX = unset("bbox")  # the window of the functions on plain coordinates
 STUDY_AREA = WINDOW.but(
     label="Study area layer",
     help="Polygons that replace the study area, which is otherwise all polygons dissolved, or the "
@@ -195,7 +196,23 @@ PROGRESS = Option(
     "second, and cancels the work by raising.",
     type="bool or callable",
 )
-ARCGIS = Option("arcgis", "flag", "", "Give the table ArcGIS's field names.", False, doors=(SHELL,))
+COMPAT = Option(
+    "compat",
+    "word",
+    "Defaults",
+    "Take ArcGIS's defaults wherever you have set nothing else, to get its numbers. The result's "
+    "notes say which of them mislead.",
+    choices={None: "geoclust's", "arcgis": "ArcGIS's"},
+)
+ARCGIS = Option(
+    "arcgis",
+    "flag",
+    "Give the table ArcGIS's fields",
+    "Give the table ArcGIS's field names. For its numbers too, set {compat}.",
+    False,
+    advanced=True,
+    doors=(SHELL,),
+)
 AX = Option(
     "ax", "text", "", "Where to draw; a new figure by default.", type="matplotlib.axes.Axes"
 )

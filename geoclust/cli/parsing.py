@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from geoclust.catalogue.model import Unset
 from geoclust.catalogue.shared import CONTIGUITY
 from geoclust.errors import suggestion
 
@@ -39,6 +40,8 @@ class Word(click.Choice):
         return "|".join(self.choices)
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if isinstance(value, Unset):
+            return value
         for word in self.choices:
             if word.replace("_", "-") == str(value).strip().lower().replace("_", "-"):
                 return word

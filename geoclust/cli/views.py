@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from geoclust._version import __version__
-from geoclust.catalogue.model import Analysis
+from geoclust.catalogue.model import Analysis, Unset
 from geoclust.cli.finding import Finding
 from geoclust.cli.groups import Group
 from geoclust.errors import InputError, warn
@@ -49,11 +49,16 @@ class Findings:
 
     def json(self) -> str:
         """Return one JSON document, in ASCII."""
+        replaced = self.flags.get("compat") is not None
+        arguments = {
+            name: None if replaced and isinstance(value, Unset) else value
+            for name, value in self.flags.items()
+        }
         document = {
             "schema_version": SCHEMA_VERSION,
             "geoclust_version": __version__,
             "command": self.entry.command,
-            "arguments": plain(self.flags),
+            "arguments": plain(arguments),
             "seed": self.seed,
             "warnings": self.warnings,
         }

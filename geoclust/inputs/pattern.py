@@ -42,6 +42,7 @@ class Pattern:
     unit: str
     are_polygons: bool
     polygons: np.ndarray | None  # for maps: the planar shapes, if they are areas and at hand
+    reprojected: bool = False
 
     @classmethod
     def of(
@@ -112,7 +113,7 @@ class Pattern:
                 given = {name: series[known] for name, series in given.items()}
         name, fixed = "bbox" if window is None else window, None
         if isinstance(name, str):
-            options.choice("window for plain coordinates", name, ENCLOSING)
+            name = str(options.choice("window for plain coordinates", name, ENCLOSING))
         else:
             name, fixed = "polygon", polygon_window(geometries_of(window), notes)
             check_units_within(fixed, xy, labels, notes)

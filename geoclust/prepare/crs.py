@@ -91,6 +91,21 @@ def choose_plane(crs: CRS | None, bounds: np.ndarray, notes: Notes) -> Plane:
     return _equal_area(crs, bounds, notes)
 
 
+def world_map_plane(crs: object) -> Plane | None:
+    """Return the plane of a world map such as Web Mercator as it is drawn, or else None."""
+    return Plane(crs, crs) if isinstance(crs, CRS) and _is_world_map(crs) else None
+
+
+def note_world_map(plane: Plane, coords: np.ndarray, notes: Notes) -> None:
+    """Say what it means to measure these coordinates on such a plane, as ArcGIS does."""
+    _check_for_degrees(plane.crs, np.concatenate([coords.min(axis=0), coords.max(axis=0)]), notes)
+    notes.add(
+        "As in ArcGIS, distances are measured on the layer's own world map, which stretches them "
+        "more and more towards the poles: Web Mercator by 15% at latitude 30, and 100% at 60. For "
+        "true distances, project the layer to a local CRS."
+    )
+
+
 def _refuse_geocentric(crs: CRS | None) -> None:
     if crs is not None and crs.is_geocentric:
         raise InputError(

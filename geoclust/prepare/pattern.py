@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -14,6 +15,7 @@ from geoclust.execution.runner import Runner
 from geoclust.inputs import values
 from geoclust.inputs.pattern import Pattern
 from geoclust.prepare.columns import only_column
+from geoclust.prepare.crs import note_world_map, world_map_plane
 from geoclust.prepare.layer import Layer
 from geoclust.prepare.units import Centroids, Units
 from geoclust.prepare.universe import checked_universe, within_universe
@@ -35,11 +37,12 @@ def prepare_pattern(
     strata: Any = None,
     *,
     with_study_area: bool = False,
+    as_drawn: bool = False,
 ) -> Pattern:
     """Check the accessor's arguments and return the pattern they describe.
 
     ``with_study_area`` is for work that covers several windows: the pattern's own is then always
-    a fixed one that stands for the study area.
+    a fixed one that stands for the study area. ``as_drawn`` leaves a world map unprojected.
     """
     fair = risk is not None or strata is not None
     unnamed = observed is None and universe is None and (areal or (areal is None and fair))
@@ -55,13 +58,17 @@ def prepare_pattern(
         where = "observed" if column is None else repr(column)
         values.warn_left_out(~known, layer.table.index, f"a missing value in {where}", notes)
 
+    crs = getattr(frame if universe is None else universe, "crs", None)
+    plane = world_map_plane(crs) if as_drawn else None
     if universe is None:
-        units = layer.units(known)
+        units = layer.units(known, plane)
         mask = None if mask is None else mask[units.rows]
     else:
         subset, layer = layer, Layer(checked_universe(universe), [risk, strata], notes, runner)
-        units = layer.units()
+        units = layer.units(plane=plane)
         mask = within_universe(subset, mask, units)
+    if plane:
+        note_world_map(plane, units.coords, notes)
     null_columns = {
         name: layer.per_row(value, name).iloc[units.rows]
         for name, value in (("risk", risk), ("strata", strata))
@@ -72,7 +79,7 @@ def prepare_pattern(
         name, fixed = "study_area", choose_study_area(units, window, notes)
     else:
         name, fixed = choose_window(units, window, notes)
-    return Pattern.of(
+    pattern = Pattern.of(
         units.coords,
         mask,
         notes,
@@ -84,6 +91,7 @@ def prepare_pattern(
         polygons=units.geometry if units.are_polygons and isinstance(units, Units) else None,
         **null_columns,
     )
+    return replace(pattern, reprojected=units.plane.crs is not units.plane.source)
 
 
 def choose_window(units: Centroids, window: Any, notes: Notes) -> tuple[str, Window | None]:

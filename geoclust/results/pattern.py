@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from geoclust.catalogue.spelling import analysis, option
+from geoclust.errors import warn
 from geoclust.results.base import Result, result
 
 WINDOW_WORDS = {
@@ -30,6 +31,25 @@ def cut_rate_advice() -> str:
         f"If the mark is a threshold on a rate, give {analysis('neighbor_test')} the cases and "
         f"{option('population')} instead: small populations give extreme rates."
     )
+
+
+def warn_unlike_arcgis(
+    null: str, window: str | None, reprojected: bool, own: dict[str, bool]
+) -> None:
+    """Name the settings that differ from ArcGIS's defaults; ``own`` are those of one tool."""
+    found = []
+    if null == "areal":
+        found.append("the null is areal, not random points")
+    if window and window != "min_rectangle":
+        found.append(f"the window is the {WINDOW_WORDS[window]}, not the smallest rectangle")
+    if reprojected:
+        found.append("the layer was projected anew")
+    found += [words for words, differs in own.items() if differs]
+    if found:
+        warn(
+            f"These are ArcGIS's field names, but not its numbers: {'; '.join(found)}. For "
+            f"its defaults, run the test with {option('compat', 'arcgis')}."
+        )
 
 
 @result

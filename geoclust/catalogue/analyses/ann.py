@@ -52,9 +52,19 @@ ENTRY = Analysis(
     examples=(
         "counties.gpkg --observed high_unemployment --by state --format csv",
         "wells.csv --x east --y north --crs EPSG:32616 --window basin.shp",
+        "wells.gpkg --compat arcgis --arcgis --format csv",
     ),
-    keywords="ann,nearest neighbor,clark,evans,areal",
-    options=(*shared.PATTERN, _PER_DRAW, AREA, shared.K, METRIC, CORRECTION, *shared.TESTING),
+    keywords="ann,nearest neighbor,clark,evans,areal,arcgis",
+    options=(
+        *shared.PATTERN,
+        _PER_DRAW,
+        AREA,
+        shared.K,
+        METRIC,
+        CORRECTION,
+        shared.COMPAT,
+        *shared.TESTING,
+    ),
     views=(shared.ARCGIS,),
     plot="the null distribution",
     outputs=(

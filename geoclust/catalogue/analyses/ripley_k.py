@@ -1,14 +1,15 @@
 """Ripley's K."""
 
 from geoclust.catalogue import shared
-from geoclust.catalogue.model import Analysis, Option, Output
+from geoclust.catalogue.model import Analysis, Option, Output, unset
 
 CORRECTION = Option(
     "correction",
     "word",
     "Edge correction",
-    "How to make up for neighbours that would lie beyond the window's edge.",
-    "isotropic",
+    "How to make up for neighbours that would lie beyond the window's edge. Unless you set it, "
+    "it is isotropic, or none with ArcGIS's defaults.",
+    unset("isotropic"),
     choices={
         "isotropic": "Isotropic (Ripley)",
         "translate": "Translation",
@@ -16,6 +17,11 @@ CORRECTION = Option(
         "none": "None",
     },
     advanced=True,
+)
+RADII = shared.RADII.but(
+    help=f"{shared.RADII.help} Unless you set it, there are 20, or ten with ArcGIS's defaults, "
+    "which space them as its distance bands.",
+    default=unset(20),
 )
 ENTRY = Analysis(
     method="ripley_k",
@@ -35,9 +41,9 @@ ENTRY = Analysis(
         "counties.gpkg --observed high_unemployment --plot k.png",
         "sold.gpkg --universe parcels.gpkg --radii 100,250,500 -o k.csv",
     ),
-    keywords="l function,multi-distance,envelope,areal",
-    options=(*shared.PATTERN, shared.RADII.but(default=20), CORRECTION, *shared.TESTING),
-    views=(shared.ARCGIS,),
+    keywords="l function,multi-distance,envelope,areal,arcgis",
+    options=(*shared.PATTERN, RADII, CORRECTION, shared.COMPAT, *shared.TESTING),
+    views=(shared.ARCGIS.but(doors=shared.NOT_PYTHON),),
     plot="the curve with its envelope",
     outputs=(
         Output("MOST_EXTREME_RADIUS", "Distance at which K stands out most"),

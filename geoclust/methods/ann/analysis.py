@@ -16,8 +16,9 @@ from geoclust.catalogue.spelling import named, option
 from geoclust.errors import InputError, Notes
 from geoclust.inference.pvalues import normal_tails
 from geoclust.inference.settings import Settings
+from geoclust.inputs import arcgis
 from geoclust.inputs.pattern import Pattern
-from geoclust.methods.ann.clark_evans import ClarkEvans
+from geoclust.methods.ann.clark_evans import MANHATTAN, ClarkEvans
 from geoclust.methods.ann.result import AnnResult
 from geoclust.nulls.sources import Measured, RandomPoints, Subsets
 from geoclust.results.summary import show
@@ -31,7 +32,7 @@ def ann(
     observed: Any = None,
     *,
     areal: bool | None = None,
-    window: Any = "bbox",
+    window: Any = shared.BBOX,
     window_per_draw: bool = False,
     area: float | None = None,
     k: int = 1,
@@ -39,6 +40,7 @@ def ann(
     correction: Literal["donnelly"] | None = None,
     risk: Any = None,
     strata: Any = None,
+    compat: Literal["arcgis"] | None = None,
     alternative: options.Alternative = "two-sided",
     permutations: int = 999,
     alpha: float = 0.05,
@@ -65,6 +67,7 @@ def ann(
     """
     settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
     notes = Notes()
+    areal, window = arcgis.null_and_window(compat, areal, window, risk, strata)
     pattern = Pattern.from_arrays(coords, observed, notes, window=window, risk=risk, strata=strata)
     return run_ann(
         pattern,
@@ -76,6 +79,7 @@ def ann(
         k=k,
         metric=metric,
         correction=correction,
+        compat=compat,
     )
 
 
@@ -90,17 +94,19 @@ def run_ann(
     k: int = 1,
     metric: str = "euclidean",
     correction: str | None = None,
+    compat: str | None = None,
 ) -> AnnResult:
     """Test a checked pattern against the ``"areal"`` or ``"standard"`` null."""
     count, points = len(pattern.observed), pattern.points
     source = Subsets(pattern.coords, pattern.areal_null()) if null == "areal" else None
     window = pattern.window_around(points)
-    formula = _formula(k, metric, correction, count, window)
+    formula = _formula(k, metric, correction, compat, count, window)
     remade = pattern.fixed_window is None and area is None
     if options.flag("window_per_draw", window_per_draw) and not remade:
         notes.add(f"{named('window_per_draw')} has no effect, because this window does not change.")
     remade = remade and (window_per_draw or null == "standard")
 
+    own_area = area is not None
     area = window.area if area is None else _checked_area(area, pattern, window, notes)
     enlarged = math.sqrt(area / window.area)
     expected, error = formula.moments(count, area, window.perimeter * enlarged)
@@ -118,11 +124,15 @@ def run_ann(
         notes.add(f"{len(draws) - len(finite):,} draws lie on one line and count as dispersed.")
 
     statistic = float(distance / expected)
+    if compat:
+        arcgis.note_traps(pattern, null, notes, own_area=own_area)
+        _note_arcgis(formula, statistic, null, len(draws), notes)
     normal = None if source else normal_tails(zscore)
     found = settings.decide(statistic, draws, notes, high_is_clustered=False, asymptotic=normal)
     pattern.check_spacing(null, found["verdict"], notes)
+    found["notes"] = tuple(notes)
     return AnnResult(
-        **found | {"notes": tuple(notes)},
+        **found,
         **pattern.fields(),
         null=null,
         statistic=statistic,
@@ -135,14 +145,39 @@ def run_ann(
         metric=metric,
         correction=correction,
         window_per_draw=bool(remade),
+        compat=compat,
+        _own_area=own_area,
+        _reprojected=pattern.reprojected,
     )
 
 
-def _formula(k: Any, metric: Any, correction: Any, count: int, window: Window) -> ClarkEvans:
+def _note_arcgis(formula: ClarkEvans, ratio: float, null: str, draws: int, notes: Notes) -> None:
+    if formula.manhattan:
+        notes.add(
+            "As in ArcGIS, Manhattan distances are compared with the straight-line distance of "
+            "random points. That is wrong, and makes chance look dispersed: the ratio is "
+            f"{show(ratio)} where the right one is {show(ratio / MANHATTAN)}."
+        )
+    if null == "standard" and not formula.donnelly:
+        remedy = (
+            "The verdict rests on the simulated p-value."
+            if draws
+            else f"Set {named('permutations')} above 0 for a simulated one."
+        )
+        notes.add(
+            "ArcGIS's p-value is the normal one. It ignores the window's edge, and calls chance "
+            f"significant too often. {remedy}"
+        )
+
+
+def _formula(
+    k: Any, metric: Any, correction: Any, compat: Any, count: int, window: Window
+) -> ClarkEvans:
     formula = ClarkEvans(
         options.check(shared.K, k),
         options.check(METRIC, metric) == "manhattan",
         options.check(CORRECTION, correction) == "donnelly",
+        compat == "arcgis",
     )
     if formula.k >= count:
         raise InputError(

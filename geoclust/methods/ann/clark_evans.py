@@ -14,6 +14,8 @@ from geoclust.kernels.lanes import LANES
 from geoclust.kernels.nearest import mean_nearest
 from geoclust.windows.enclosing import enclosures, is_flat
 
+MANHATTAN = math.sqrt(math.pi / 2)  # a diamond of radius r has area 2r², a circle πr²
+
 
 @dataclass(frozen=True)
 class ClarkEvans:
@@ -22,6 +24,7 @@ class ClarkEvans:
     k: int = 1
     manhattan: bool = False
     donnelly: bool = False
+    as_arcgis: bool = False  # which expects straight-line distances of Manhattan ones too
 
     def cost(self, count: int) -> float:
         """Return rough seconds for one pattern of ``count`` points."""
@@ -43,8 +46,8 @@ class ClarkEvans:
         if self.k > 1:  # Thompson (1956)
             mean = math.exp(math.lgamma(self.k + 0.5) - math.lgamma(self.k)) / math.sqrt(math.pi)
             spread = math.sqrt(self.k / math.pi - mean**2)
-        if self.manhattan:  # a diamond of radius r has area 2r², a circle πr²
-            spacing = spacing * math.sqrt(math.pi / 2)
+        if self.manhattan and not self.as_arcgis:
+            spacing = spacing * MANHATTAN
         return mean * spacing, spread * spacing / math.sqrt(count)
 
     def ratios(self, name: str, coords: np.ndarray, patterns: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ import pandas as pd
 from geoclust.catalogue.docstrings import documented
 from geoclust.inference.pvalues import normal_tails
 from geoclust.results.base import SignificanceResult, result
-from geoclust.results.pattern import WINDOW_WORDS, PatternFields
+from geoclust.results.pattern import WINDOW_WORDS, PatternFields, warn_unlike_arcgis
 from geoclust.results.summary import Summary, percent, show
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ class AnnResult(SignificanceResult, PatternFields):
         The mean ratio of the draws. Without draws, 1 for the standard null, else ``None``.
     area : float
         The window's area, or the ``area`` given.
-    k, metric, correction, window_per_draw
+    k, metric, correction, window_per_draw, compat
         As used.
     """
 
@@ -47,9 +47,14 @@ class AnnResult(SignificanceResult, PatternFields):
     metric: str
     correction: str | None
     window_per_draw: bool
+    compat: str | None = None
+    _own_area: bool = False
+    _reprojected: bool = False
 
     def to_arcgis(self) -> pd.DataFrame:
         """Return the five values of ArcGIS's Average Nearest Neighbor tool, by its names.
+
+        Without ``compat="arcgis"``, a warning names the settings that differ from its defaults.
 
         Returns
         -------
@@ -57,6 +62,14 @@ class AnnResult(SignificanceResult, PatternFields):
             One row. ``PValue`` is the two-sided normal one under the standard null, as in
             ArcGIS, and ``pvalue`` under the areal null.
         """
+        if not self.compat:
+            own = {
+                f"the distance is to neighbour number {self.k}": self.k > 1,
+                "Donnelly's correction is applied": self.correction is not None,
+                "the expected distance is the Manhattan one": self.metric == "manhattan",
+            }
+            window = None if self._own_area else self.window
+            warn_unlike_arcgis(self.null, window, self._reprojected, own)
         normal = float(normal_tails(self.zscore).pvalue("two-sided"))
         row = {
             "NNObserved": self.observed_distance,
@@ -100,7 +113,7 @@ class AnnResult(SignificanceResult, PatternFields):
             *self._test_facts("normal"),
         ]
         advice = self._risk_advice()
-        if self.pvalue_asymptotic is not None and not self.correction:
+        if self.pvalue_asymptotic is not None and not (self.correction or self.compat):
             advice.append(
                 "The normal p-value is the kind that ArcGIS and QGIS print. It ignores the "
                 "window's edge and calls chance significant too often, so prefer the simulated one."

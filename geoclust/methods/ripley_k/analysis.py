@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
+import numbers
 from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
 from geoclust import options
-from geoclust.catalogue.analyses.ripley_k import CORRECTION
+from geoclust.catalogue import shared
+from geoclust.catalogue.analyses.ripley_k import CORRECTION, RADII
 from geoclust.catalogue.docstrings import documented
+from geoclust.catalogue.model import Unset
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, listing
 from geoclust.inference import envelopes
 from geoclust.inference.settings import Settings
+from geoclust.inputs import arcgis
 from geoclust.inputs.pattern import Pattern
 from geoclust.methods.ripley_k.curves import Curves, SubsetPlan, of_random_points, random_seconds
 from geoclust.methods.ripley_k.edge_weights import Translation
 from geoclust.methods.ripley_k.function import KFunction
 from geoclust.methods.ripley_k.point_index import PointIndex
-from geoclust.methods.ripley_k.radii import choose_radii
+from geoclust.methods.ripley_k.radii import choose_radii, distance_bands
 from geoclust.methods.ripley_k.result import RipleyKResult
 from geoclust.nulls.sources import Measured, RandomPoints, Subsets
 from geoclust.results.summary import show
@@ -32,11 +36,12 @@ def ripley_k(
     observed: Any = None,
     *,
     areal: bool | None = None,
-    window: Any = "bbox",
-    radii: Any = 20,
-    correction: Literal["isotropic", "translate", "border", "none"] = "isotropic",
+    window: Any = shared.BBOX,
+    radii: Any = RADII.default,
+    correction: Literal["isotropic", "translate", "border", "none"] = CORRECTION.default,
     risk: Any = None,
     strata: Any = None,
+    compat: Literal["arcgis"] | None = None,
     alternative: options.Alternative = "two-sided",
     permutations: int = 999,
     alpha: float = 0.05,
@@ -63,21 +68,57 @@ def ripley_k(
     """
     settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
     notes = Notes()
+    areal, window = arcgis.null_and_window(compat, areal, window, risk, strata)
     pattern = Pattern.from_arrays(coords, observed, notes, window=window, risk=risk, strata=strata)
+    return analyse(pattern, areal, radii, correction, compat, settings, notes)
+
+
+def analyse(
+    pattern: Pattern,
+    areal: Any,
+    radii: Any,
+    correction: Any,
+    compat: str | None,
+    settings: Settings,
+    notes: Notes,
+) -> RipleyKResult:
+    """Check the user's other arguments, fix the window and the radii, and run the test."""
     null = pattern.choose_null(areal, notes)
-    return run_ripley_k(
-        pattern, null, estimator(pattern, null, radii, correction, notes), settings, notes
-    )
-
-
-def estimator(pattern: Pattern, null: str, radii: Any, correction: Any, notes: Notes) -> KFunction:
-    """Check the user's ``radii`` and ``correction``, and fix the window."""
-    border = options.check(CORRECTION, correction) == "border"
-    window = pattern.window_around(pattern.coords if null == "areal" else pattern.points)
+    if compat and isinstance(correction, Unset):
+        correction = "none"
+    correction = str(options.check(CORRECTION, correction))
+    border = correction == "border"
+    enclosed = pattern.coords if null == "areal" else pattern.points
+    window = pattern.window_around(enclosed)
     if border and pattern.window_name == "study_area":
         window = without_cracks(window, len(pattern.coords), notes)
-    chosen = choose_radii(radii, pattern.coords, window, pattern.unit, notes, border=border)
-    return KFunction.of(window, chosen, correction)
+    spaced = isinstance(radii, numbers.Integral)
+    if compat and spaced:
+        chosen = distance_bands(10 if isinstance(radii, Unset) else radii, enclosed, notes)
+    else:
+        chosen = choose_radii(radii, pattern.coords, window, pattern.unit, notes, border=border)
+    function = KFunction.of(window, chosen, correction)
+    if compat:
+        _note_arcgis(pattern, null, function, settings, notes)
+    result = run_ripley_k(pattern, null, function, settings, notes, compat=compat)
+    return replace(result, _listed_radii=not spaced)
+
+
+def _note_arcgis(
+    pattern: Pattern, null: str, function: KFunction, settings: Settings, notes: Notes
+) -> None:
+    arcgis.note_traps(pattern, null, notes)
+    if function.correction == "none" and null == "standard":
+        notes.add(
+            "As in ArcGIS, there is no edge correction, so even random points fall below ExpectedK "
+            "at long distances. Compare ObservedK with the envelope, not with ExpectedK."
+        )
+    if settings.permutations:
+        notes.add(
+            "As in ArcGIS, the envelope is the least and greatest of the draws. It widens with "
+            "their number, and does not allow for looking at many distances. The verdict rests on "
+            "the global p-value, which does."
+        )
 
 
 def require_room(draws: int, radii: int) -> None:
@@ -93,6 +134,8 @@ def run_ripley_k(
     settings: Settings,
     notes: Notes,
     draws: np.ndarray | None = None,
+    *,
+    compat: str | None = None,
 ) -> RipleyKResult:
     """Test a checked pattern, against the null's ``draws`` if they are ready."""
     radii, runner, count = function.radii, settings.runner, len(pattern.observed)
@@ -113,13 +156,16 @@ def run_ripley_k(
     if plan:
         draws = simulate(subsets, plan.curves(runner), settings)
     elif draws is None:
-        enclosing = None if pattern.fixed_window else pattern.window_name
+        # ArcGIS keeps the observed rectangle for every draw.
+        enclosing = None if pattern.fixed_window or compat else pattern.window_name
         curves = of_random_points(drawn, count, enclosing)
         draws = simulate(RandomPoints(function.window, count), curves, settings)
     draws = draws.reshape(-1, len(radii))
     # The test is exact only if the observed pattern is measured just as the draws are.
     tested = k if shown is drawn else drawn.curve(pattern.points, pairs, runner)
     found = _inference(tested, draws, radii, settings, notes)
+    if compat and len(draws):
+        found |= {"lower": np.fmin.reduce(draws), "upper": np.fmax.reduce(draws)}
     pattern.check_spacing(null, found["verdict"], notes)
     found["notes"] = tuple(notes)
     return RipleyKResult(
@@ -131,6 +177,8 @@ def run_ripley_k(
         l=np.sqrt(k / np.pi),
         area=function.window.area,
         correction=function.correction,
+        compat=compat,
+        _reprojected=pattern.reprojected,
     )
 
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def plot_k(ax: Axes | None, results: Sequence[RipleyKResult], title: str, columns: int = 3) -> Axes:
-    """Draw one observed L(r) − r against the global envelope of each result's null."""
+    """Draw one observed L(r) − r against the envelope of each result's null."""
     ax = style.axes(ax)
     first = results[0]
     scale, unit = 1.0, first.unit
@@ -38,7 +38,9 @@ def plot_k(ax: Axes | None, results: Sequence[RipleyKResult], title: str, column
         label = f"{result.null.capitalize()} null" if result.permutations else "Random points"
         if result.permutations:
             low, high = [np.resize(np.clip(side, bottom, top), len(x)) for side in (lower, upper)]
-            label += f": {1 - result.alpha:.0%} envelope"
+            label += (
+                ": range of the draws" if result.compat else f": {1 - result.alpha:.0%} envelope"
+            )
             ax.fill_between(x, low, high, color=colour, alpha=0.3, linewidth=0, label=label)
             label = "Its mean" if len(results) == 1 else "_"
         ax.plot(x, np.resize(middle, len(x)), "--", color=colour, linewidth=1, label=label)

@@ -6,6 +6,7 @@ import numbers
 from typing import Any
 
 import numpy as np
+import shapely
 
 from geoclust import options
 from geoclust.catalogue import shared
@@ -13,6 +14,7 @@ from geoclust.catalogue.spelling import named, option
 from geoclust.errors import InputError, Notes
 from geoclust.methods.ripley_k.point_index import PointIndex
 from geoclust.results.summary import show
+from geoclust.windows.enclosing import enclosures
 from geoclust.windows.window import Window
 
 
@@ -37,12 +39,7 @@ def choose_radii(
     if not isinstance(radii, numbers.Integral):
         return _checked(radii, closest, float(np.hypot(width, height)), unit, notes)
 
-    count = options.check(shared.RADII, radii)
-    if count > 200:
-        notes.add(
-            f"{option('radii', count)} is a number of radii. For one distance, pass "
-            f"{option('radii', [count])}."
-        )
+    count = _count(radii, notes)
     low, high = 2 * closest, width / 4
     if low >= high:
         low, high = closest, max(max(width, height) / 4, 2 * closest)
@@ -63,6 +60,29 @@ def choose_radii(
                 f"{option('radii')}."
             )
     return np.linspace(low, high, count)
+
+
+def distance_bands(radii: Any, coords: np.ndarray, notes: Notes) -> np.ndarray:
+    """Return ArcGIS's radii: equal steps to a quarter of the smallest rectangle's longer side."""
+    count = _count(radii, notes)
+    corners = shapely.get_coordinates(enclosures(coords[None], "min_rectangle"))
+    longer = np.hypot(*np.diff(corners, axis=0).T).max(initial=0.0)
+    if not longer:
+        raise InputError(
+            "The observed units lie in one place, so ArcGIS's distance bands have no length. List "
+            f"the distances in {option('radii')}."
+        )
+    return np.arange(1, count + 1) * (longer / 4 / count)
+
+
+def _count(radii: Any, notes: Notes) -> int:
+    count: int = options.check(shared.RADII, radii)
+    if count > 200:
+        notes.add(
+            f"{option('radii', count)} is a number of radii. For one distance, pass "
+            f"{option('radii', [count])}."
+        )
+    return count
 
 
 def _checked(radii: Any, closest: float, diagonal: float, unit: str, notes: Notes) -> np.ndarray:

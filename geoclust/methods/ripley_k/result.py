@@ -11,7 +11,7 @@ from geoclust.catalogue import remedies
 from geoclust.catalogue.docstrings import documented
 from geoclust.inference.pvalues import TIE
 from geoclust.results.base import SignificanceResult, result
-from geoclust.results.pattern import WINDOW_WORDS, PatternFields
+from geoclust.results.pattern import WINDOW_WORDS, PatternFields, warn_unlike_arcgis
 from geoclust.results.summary import Summary, Table, show, show_p
 
 if TYPE_CHECKING:
@@ -31,7 +31,8 @@ class RipleyKResult(SignificanceResult, PatternFields):
     expected : ndarray
         The mean K of the draws; πr² without draws.
     lower, upper : ndarray
-        The global envelope of K. An open side is infinite.
+        The global envelope of K. An open side is infinite. With ``compat="arcgis"``, the least
+        and greatest of the draws.
     pointwise_lower, pointwise_upper : ndarray
         The envelope for one radius chosen beforehand.
     pointwise_pvalues : ndarray or None
@@ -40,8 +41,8 @@ class RipleyKResult(SignificanceResult, PatternFields):
         Where K ranks farthest out among the draws; the verdict follows its side there.
     area : float
         The window's area.
-    correction : str
-        As given.
+    correction, compat
+        As used.
     """
 
     radii: np.ndarray
@@ -56,6 +57,9 @@ class RipleyKResult(SignificanceResult, PatternFields):
     most_extreme_radius: float | None
     area: float
     correction: str
+    compat: str | None = None
+    _listed_radii: bool = False
+    _reprojected: bool = False
 
     def to_frame(self) -> pd.DataFrame:
         """Return the curves.
@@ -75,14 +79,28 @@ class RipleyKResult(SignificanceResult, PatternFields):
     def to_arcgis(self) -> pd.DataFrame:
         """Return the table of ArcGIS's Multi-Distance Spatial Cluster Analysis, by its names.
 
+        Without ``compat="arcgis"``, a warning names the settings that differ from its defaults.
+
         Returns
         -------
         DataFrame
             A row for each radius, on the L scale. ``ExpectedK`` is the radius under the
             standard null, as in ArcGIS, and the L of ``expected`` under the areal null. The
-            envelope is the global one.
+            envelope is ``lower`` and ``upper``.
         """
-        expected = self.radii if self.null == "standard" else self._as_l(self.expected)
+        if not self.compat:
+            own = {
+                f"the edge correction is {self.correction!r}, not 'none'": self.correction
+                != "none",
+                "the radii are not its distance bands": not self._listed_radii,
+                "the envelope is the global one, not the range of the draws": self.permutations > 0,
+            }
+            window = None if self.window == "polygon" else self.window
+            warn_unlike_arcgis(self.null, window, self._reprojected, own)
+        return self._arcgis_table()
+
+    def _arcgis_table(self) -> pd.DataFrame:
+        expected = self._as_l(self.expected) if self.null == "areal" else self.radii
         return pd.DataFrame(
             {
                 "ExpectedK": expected,
@@ -95,7 +113,7 @@ class RipleyKResult(SignificanceResult, PatternFields):
 
     @documented
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw L(r) − r with its global envelope."""
+        """Draw L(r) − r with its envelope."""
         from geoclust.methods.ripley_k.plot import plot_k
 
         return plot_k(ax, [self], f"Ripley's K of {self._title()}. {self._verdict_sentence()}")
@@ -105,7 +123,7 @@ class RipleyKResult(SignificanceResult, PatternFields):
         return np.sign(k) * np.sqrt(np.abs(k) / np.pi)
 
     def _beyond(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return where K is above the global envelope, and where below it."""
+        """Return where K is above the envelope, and where below it."""
         return self.k > self.upper * (1 + TIE), self.k < self.lower * (1 - TIE)
 
     def _reach(self, chosen: np.ndarray) -> str:
@@ -144,12 +162,18 @@ class RipleyKResult(SignificanceResult, PatternFields):
         ]
         header = [f"Radius ({self.unit})", "L", "L by chance"]
         columns = [[show(v) for v in c] for c in (self.radii, self.l, self._as_l(self.expected))]
+        places = np.select([np.isnan(self.k), *self._beyond()], ["n/a", "above", "below"], "inside")
         advice = self._risk_advice()
-        if self.pointwise_pvalues is not None:
+        if self.compat:
+            shown = self._arcgis_table().iloc[:, : 5 if self.permutations else 3]
+            header[1:] = shown.columns
+            columns[1:] = [[show(v) for v in shown[name]] for name in shown]
+            if self.permutations:
+                header.append("Envelope")
+                columns.append(places.tolist())
+        elif self.pointwise_pvalues is not None:
             header += ["p at this radius", "Global envelope"]
-            columns.append([show_p(p) for p in self.pointwise_pvalues])
-            places = [np.isnan(self.k), *self._beyond()]
-            columns.append(np.select(places, ["n/a", "above", "below"], "inside").tolist())
+            columns += [[show_p(p) for p in self.pointwise_pvalues], places.tolist()]
             advice.append(
                 "Report the global p-value at the top: it allows for looking at many radii. The "
                 "p-value at one radius is valid only if that radius was chosen beforehand."
@@ -159,5 +183,6 @@ class RipleyKResult(SignificanceResult, PatternFields):
         step = 1 + (len(self.radii) - 1) // _MOST_ROWS
         if step > 1:
             advice.append(f"One radius in {step} is shown; {remedies.TABLE()} has them all.")
-        table = Table(header, list(zip(*columns, strict=True))[::step], "rrrrl"[: len(header)])
+        align = "r" * (len(header) - 1) + ("l" if self.permutations else "r")
+        table = Table(header, list(zip(*columns, strict=True))[::step], align)
         return Summary(f"Ripley's K, {self.null} null", self._answer(), facts, [table], advice)

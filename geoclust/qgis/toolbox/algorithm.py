@@ -139,7 +139,9 @@ class Algorithm(QgsProcessingAlgorithm):
                 outputs[name] = job.write_outlines(name, getattr(result, source))
                 self._styles[outputs[name]] = style_outlines
         if entry.table and job.destination("OUTPUT_TABLE"):
-            outputs["OUTPUT_TABLE"] = job.write_table("OUTPUT_TABLE", result.to_frame())
+            make = result.to_arcgis if job.values.get("arcgis") else result.to_frame
+            table = worker.run(lambda _: make(), job.feedback)
+            outputs["OUTPUT_TABLE"] = job.write_table("OUTPUT_TABLE", table)
         if page is not None:
             outputs["OUTPUT_HTML"] = job.write_report(page)
         job.feedback.setProgress(100)

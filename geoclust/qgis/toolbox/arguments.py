@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from geoclust.catalogue.model import QGIS, Analysis, Option
+from geoclust.catalogue.model import QGIS, Analysis, Option, Unset
 from geoclust.catalogue.spelling import spell
 from geoclust.errors import InputError
 from geoclust.qgis import compat
@@ -36,11 +36,12 @@ def _parameters(option: Option) -> Iterator[kinds.Parameter]:
     name, kind, advanced = option.name.upper(), option.kind, option.advanced
     common: dict[str, Any] = {"name": name, "label": option.label, "advanced": advanced}
     common["help"] = spell(option.help)
+    default = None if isinstance(option.default, Unset) else option.default
     if kind in _FIELDS:
         numeric, several = kind in ("numbers", "columns"), kind == "columns"
         yield kinds.Field(**common, numeric=numeric, several=several, optional=not option.required)
     elif option.choices:
-        yield kinds.Choice(**common, options=option.choices, default=option.default)
+        yield kinds.Choice(**common, options=option.choices, default=default)
     elif kind == "flag":
         yield kinds.Flag(**common)
     elif kind == "layer":
@@ -50,7 +51,7 @@ def _parameters(option: Option) -> Iterator[kinds.Parameter]:
     elif kind != "window":
         yield kinds.Number(
             **common,
-            default=option.default,
+            default=default,
             least=option.least,
             most=option.most,
             whole=kind != "number",

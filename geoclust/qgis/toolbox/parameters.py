@@ -123,14 +123,22 @@ class Choice(Parameter):
     options: Mapping[Any, str]
     default: Any  # a tuple lets the user choose several
 
+    @property
+    def _optional(self) -> bool:
+        return self.default is None and None not in self.options
+
     def _definition(self) -> Any:
+        labels = list(self.options.values())
+        if self._optional:
+            return QgsProcessingParameterEnum(self.name, self.label, labels, optional=True)
         place, several = list(self.options).index, isinstance(self.default, tuple)
         default = list(map(place, self.default)) if several else place(self.default)
-        labels = list(self.options.values())
         return QgsProcessingParameterEnum(self.name, self.label, labels, several, default)
 
     def read(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
         values = list(self.options)
+        if self._optional and algorithm.parameterAsString(parameters, self.name, context) == "":
+            return None
         if isinstance(self.default, tuple):
             return [values[i] for i in algorithm.parameterAsEnums(parameters, self.name, context)]
         return values[algorithm.parameterAsEnum(parameters, self.name, context)]

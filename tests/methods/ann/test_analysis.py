@@ -39,7 +39,8 @@ def test_values_equal_spatstat(name, column):
 def test_standard_test_on_polygons_warns_and_equals_qgis(counties):
     with pytest.warns(GeoclustWarning, match="areal=True"):
         result = counties.clust.ann("random25", areal=False, window="bbox", permutations=0)
-    row = result.to_arcgis().iloc[0]
+    with pytest.warns(GeoclustWarning, match="the window is the bounding box"):
+        row = result.to_arcgis().iloc[0]
     assert list(row.index) == ["NNObserved", "NNExpected", "NNRatio", "NNZScore", "PValue"]
     assert row["NNRatio"] == pytest.approx(0.9994874134714, rel=1e-11)
     assert row["NNZScore"] == pytest.approx(-0.0114777921168, rel=1e-9)

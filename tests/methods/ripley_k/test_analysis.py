@@ -176,7 +176,8 @@ def test_default_radii_on_a_tiny_map_reach_some_pairs(grid):
 
 def test_arcgis_table_is_on_the_l_scale():
     result = geoclust.ripley_k(np.random.default_rng(0).random((50, 2)), permutations=99, seed=1)
-    table = result.to_arcgis()
+    with pytest.warns(GeoclustWarning, match="the envelope is the global one"):
+        table = result.to_arcgis()
     assert list(table) == ["ExpectedK", "ObservedK", "DiffK", "LwConfEnv", "HiConfEnv"]
     assert table["DiffK"].to_numpy() == pytest.approx(result.l - result.radii)
     assert table["HiConfEnv"].to_numpy() == pytest.approx(np.sqrt(result.upper / np.pi))
