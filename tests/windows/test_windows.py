@@ -64,3 +64,20 @@ def test_sample_finds_specks_far_apart():
     points = Window(specks).sample(np.random.default_rng(0), 20_000)
     assert shapely.contains_xy(specks, *points.T).all()
     assert np.mean(points[:, 0] < 2) == pytest.approx(0.25, abs=0.012)
+
+
+@pytest.mark.parametrize("origin", [0, 5e6])
+def test_soundings_never_overstate_a_depth(origin):
+    rng = np.random.default_rng(0)
+    window = Window(shapely.affinity.translate(twins.ragged_polygon(rng, 400), origin, origin))
+    points = origin + rng.uniform(-14, 14, (5000, 2))
+    least, depth = window.least_depth(points), window.depth(points)
+    assert (least <= depth).all()
+    assert (depth - least)[depth > 0].max() < 0.4
+
+
+def test_sample_is_the_same_with_soundings_and_without(monkeypatch):
+    window = Window(twins.ragged_polygon(np.random.default_rng(0), 400))
+    sounded = window.sample(np.random.default_rng(1), 20_000)
+    monkeypatch.setattr("geoclust.windows.window._FEW_EDGES", 10**6)
+    np.testing.assert_array_equal(window.sample(np.random.default_rng(1), 20_000), sounded)
