@@ -20,3 +20,25 @@ READING = (
     _option("missing", "texts", "A value that means no value, besides NA and the like."),
     _option("where", "texts", "Keep the rows with COLUMN=VALUE, or !=, <, <=, >, >=."),
 )
+
+_LABELS = {
+    "layer": "Sheet or layer",
+    "where": "Keep the rows where",
+    "header_row": "Row of the column names",
+    "missing": "Values that mean no value",
+    "encoding": "Encoding",
+    "delimiter": "Character between cells",
+    "decimal": "Decimal mark",
+}
+# Those of QGIS's algorithm that joins a table.
+JOINING = (
+    Option(
+        "on",
+        "text",
+        "Matching columns",
+        "The layer's field and the table's column that hold the same codes, as in GEOID=Code. If "
+        "they have the same name, that name is enough. Put commas between several keys.",
+        required=True,
+    ),
+    *(one.but(label=_LABELS[one.name]) for one in READING if one.name in _LABELS),
+)

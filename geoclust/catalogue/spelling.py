@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from geoclust.catalogue import ANALYSES
 from geoclust.catalogue.model import PYTHON, QGIS, SHELL, Option
-from geoclust.catalogue.reading import READING
+from geoclust.catalogue.reading import JOINING, READING
 
 
 class Door(NamedTuple):
@@ -55,6 +55,8 @@ def option(name: str, value: Any = _NO_VALUE) -> str:
     if reading and not (found and isinstance(value, str) and value in found.choices):
         found = None
     if door.name == QGIS:
+        if door.method == "join":
+            found = next((one for one in JOINING if one.name == name), found)
         label = f"'{found.label}'" if found and found.label else name.replace("_", " ")
         if value is _NO_VALUE:
             return label

@@ -35,7 +35,6 @@ POLYGONS = _moved("ProcessingSourceType", "VectorPolygon", "QgsProcessing", "Typ
 INTEGER = _moved("ProcessingNumberParameterType", "Integer", "QgsProcessingParameterNumber")
 DOUBLE = _moved("ProcessingNumberParameterType", "Double", "QgsProcessingParameterNumber")
 ANY_FIELD = _moved("ProcessingFieldParameterDataType", "Any", "QgsProcessingParameterField")
-NUMERIC_FIELD = _moved("ProcessingFieldParameterDataType", "Numeric", "QgsProcessingParameterField")
 ADVANCED = _moved(
     "ProcessingParameterFlag", "Advanced", "QgsProcessingParameterDefinition", "FlagAdvanced"
 )

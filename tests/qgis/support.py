@@ -47,9 +47,9 @@ def unpack_plugin(folder):
 def start():
     """Start QGIS with an empty profile, and load the plugin from its zip as QGIS does."""
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    unpack_plugin(HOME)  # first, since an error that drops the application crashes Python
     application = core.QgsApplication([], False, HOME)
     application.initQgis()
-    unpack_plugin(HOME)
     sys.path += [os.path.join(application.pkgDataPath(), "python", "plugins"), HOME]
     from processing.core.Processing import Processing
     from qgis import utils

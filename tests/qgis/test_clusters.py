@@ -1,4 +1,4 @@
-"""The neighbour test and the scan in the toolbox."""
+"""The neighbour test, the scan and the report in the toolbox."""
 
 import shutil
 
@@ -43,6 +43,7 @@ def test_the_scan_loads_units_and_outlines_styled(tmp_path, files):
         assert from_layer(units)["cluster"].tolist() == expected.labels.tolist()
         assert legend(units)[1][0] == "Cluster 1 (4)"
         assert legend(units)[0][0].startswith("No cluster")
+        assert project.layerTreeRoot().layerOrder() == [outlines, units]
         assert outlines.labelsEnabled()
         assert outlines.renderer().symbol().symbolLayer(0).properties()["style"] == "no"
         assert from_layer(outlines).area.tolist() == pytest.approx(expected.clusters.area.tolist())
@@ -56,6 +57,23 @@ def test_with_a_universe_the_units_are_the_universes():
     found = run("scan", INPUT=high, UNIVERSE=COUNTIES, SEED=1, PERMUTATIONS=99, OUTPUT="memory:")
     expected = counties.clust.scan("high_unemployment", seed=1, permutations=99)
     assert from_layer(found["OUTPUT"])["cluster"].tolist() == expected.labels.tolist()
+
+
+def test_counts_that_a_join_has_brought_as_text_can_be_chosen():
+    layer = to_layer(geoclust.datasets.load("nc_sids").astype({"deaths": str, "births": str}))
+    found = run("neighbortest", **COUNTS | {"INPUT": layer})
+    assert found["STATISTIC"] == library("neighbor_test").statistic
+
+
+def test_the_report_says_whether_and_where(tmp_path):
+    given = {"OBSERVED" if name == "COLUMN" else name: value for name, value in COUNTS.items()}
+    log, path = Log(), tmp_path / "report.html"
+    run("report", log, **given, TITLE="Deaths & births", OUTPUT_HTML=str(path))
+    page = path.read_text(encoding="utf-8")
+    assert "Deaths &amp; births" in page
+    for text in (page, log.text):
+        assert f"(p = {library('neighbor_test').pvalue:.3f})" in text
+        assert "Robeson" in text
 
 
 def test_the_console_maps_a_scan():

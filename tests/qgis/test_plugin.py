@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.qgis.support import PLUGIN, core, unpack_plugin
+from tests.qgis.support import COUNTIES, PLUGIN, core, run, unpack_plugin
 
 WITHOUT_GEOCLUST = """
 import json, sys
@@ -39,15 +39,16 @@ def pretending(platform, program, prefix, numpy):
         (
             pretending("linux", "/usr/bin/python3", "/usr", "1.24.2"),
             "/usr/bin/python3 -m venv --system-site-packages ~/geoclust-env</p><p>source "
-            '~/geoclust-env/bin/activate</p><p>python -m pip install . "numpy&lt;2"',
+            '~/geoclust-env/bin/activate</p><p>python -m pip install . "numpy&lt;2" '
+            '"pyarrow&lt;26"',
         ),
         (
             pretending("win32", "QGIS 3/bin/qgis-bin.exe", "QGIS 3/apps", "2.3.4"),
-            '"QGIS 3/apps/python.exe" -m pip install . "numpy==2.3.4"',
+            '"QGIS 3/apps/python.exe" -m pip install . "numpy==2.3.4"</p>',
         ),
         (
             pretending("darwin", "QGIS 3/MacOS/QGIS", "QGIS 3/Frameworks", "1.26.4"),
-            """'QGIS 3/MacOS/python' -m pip install . "numpy==1.26.4" --user""",
+            """'QGIS 3/MacOS/python' -m pip install . "numpy==1.26.4" "pyarrow&lt;26" --user""",
         ),
         ("sys.version_info = (3, 9, 5)", "needs Python 3.11 or later, and this QGIS has 3.9"),
     ],
@@ -66,6 +67,12 @@ def test_without_geoclust_the_plugin_says_how_to_install_it(tmp_path, setup, wor
     message, title, instructions = json.loads(done.stdout)
     assert title in message
     assert words in instructions
+
+
+def test_a_package_that_fails_only_in_a_run_gets_the_same_advice(monkeypatch):
+    monkeypatch.setitem(sys.modules, "shapely", None)
+    with pytest.raises(core.QgsProcessingException, match=r"(?s)shapely.*-m pip install \."):
+        run("ann", INPUT=COUNTIES)
 
 
 def test_the_plugin_unloads_and_loads_again():

@@ -11,7 +11,7 @@ ENTRY = Analysis(
     place=40,
     home="report",
     exports=(),
-    title="Report",
+    title="Write a report: is it clustered, and where?",
     question="Write an HTML report to send on.",
     about=(
         "One file says whether a column of any kind is clustered and where, with a map, the plots, "
@@ -23,7 +23,7 @@ ENTRY = Analysis(
         "parcels.gpkg --column land_use --weights rook -o report.html",
     ),
     options=(
-        shared.OBSERVED.but(help=shared.COLUMN.help, python=shared.COLUMN.python),
+        shared.COLUMN.but(name="observed"),
         *COMPARED[1:],
         Option(
             "column",
@@ -31,12 +31,20 @@ ENTRY = Analysis(
             "",
             "Categories for a runs test. With neither {observed} nor {universe}, the report holds "
             "only that test.",
+            doors=shared.NOT_QGIS,
         ),
-        shared.WEIGHTS,
-        Option("title", "text", "", "The heading; by default, the question that is answered."),
+        shared.WEIGHTS.but(doors=shared.NOT_QGIS),
+        Option(
+            "title",
+            "text",
+            "Title",
+            "The heading; by default, the question that is answered.",
+            advanced=True,
+        ),
         *(shared.POPULATION, shared.EXPECTED, shared.KIND, DIRECTION, NAME),
         *shared.TESTING,
     ),
+    keywords="html,summary",
     plot="the first test",
     document=True,
 )

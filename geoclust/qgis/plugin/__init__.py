@@ -73,6 +73,10 @@ class Provider(QgsProcessingProvider):
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
 
+    def advice_on(self, error: Exception) -> tuple[str, ...]:
+        """Say how to mend an installation that has failed in the middle of a run."""
+        return _advice(error)
+
     def loadAlgorithms(self) -> None:
         """Add the library's algorithms, or else the instructions for installing it."""
         try:
@@ -122,7 +126,7 @@ def _advice(error: Exception) -> tuple[str, ...]:
             "Install a newer QGIS.",
         )
     problem = f"QGIS's Python cannot import geoclust ({type(error).__name__}: {error})."
-    python, pip = _interpreter(), f'-m pip install . "{_numpy_requirement()}"'
+    python, pip = _interpreter(), f"-m pip install . {_requirements()}"
     where, restart = "In a terminal", "Then restart QGIS."
     if sys.platform == "win32":
         where, commands = "In the OSGeo4W Shell that came with QGIS", [f'"{python}" {pip}']
@@ -142,8 +146,8 @@ def _advice(error: Exception) -> tuple[str, ...]:
         problem,
         f"{where}, go to geoclust's source folder and run:",
         *commands,
-        "To install a wheel file, put its path in place of the dot. The part about NumPy keeps "
-        "QGIS's other packages working.",
+        "To install a wheel file, put its path in place of the dot. The part in quotes keeps "
+        "QGIS's NumPy, which its other packages need.",
         restart,
     )
 
@@ -162,11 +166,13 @@ def _interpreter() -> str:
     return next(found, "python" if sys.platform == "win32" else "python3")
 
 
-def _numpy_requirement() -> str:
+def _requirements() -> str:
     """Keep QGIS's NumPy, or its major version, which QGIS's other packages were built for."""
     try:
         import numpy
     except ImportError:
-        return "numpy"
-    recent = tuple(map(int, numpy.__version__.split(".")[:2])) >= (1, 26)
-    return f"numpy=={numpy.__version__}" if recent else "numpy<2"
+        return '"numpy"'
+    version = tuple(map(int, numpy.__version__.split(".")[:2]))
+    held = f'"numpy=={numpy.__version__}"' if version >= (1, 26) else '"numpy<2"'
+    # pyarrow 26 cannot be imported beside NumPy 1, and does not tell pip so.
+    return held if version >= (2, 0) else f'{held} "pyarrow<26"'

@@ -2,9 +2,9 @@
 
 from geoclust.catalogue import ANALYSES
 from geoclust.qgis.toolbox.algorithm import Algorithm
+from geoclust.qgis.toolbox.join import Join
 
-ALGORITHMS = tuple(
-    type(entry.method, (Algorithm,), {"entry": entry})
-    for entry in ANALYSES.values()
-    if not entry.document
+ALGORITHMS = (
+    Join,
+    *(type(name, (Algorithm,), {"method": name, "entry": one}) for name, one in ANALYSES.items()),
 )

@@ -2,44 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from operator import attrgetter
 from typing import Any, ClassVar
 
 from qgis.core import (
-    QgsProcessingAlgorithm,
-    QgsProcessingException,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFileDestination,
-    QgsProcessingUtils,
-    QgsProviderRegistry,
-    QgsVectorLayer,
 )
 
-from geoclust.catalogue.model import QGIS, Analysis
-from geoclust.catalogue.spelling import speaking
-from geoclust.errors import InputError
-from geoclust.qgis import compat, libraries
+from geoclust.catalogue.model import Analysis
+from geoclust.qgis import compat
 from geoclust.qgis.toolbox import worker
 from geoclust.qgis.toolbox.arguments import parameters_of
-from geoclust.qgis.toolbox.job import Job, text_of
-from geoclust.qgis.toolbox.parameters import Parameter, Source
+from geoclust.qgis.toolbox.base import Base
+from geoclust.qgis.toolbox.job import Job
+from geoclust.qgis.toolbox.parameters import Parameter
 from geoclust.qgis.writing import colour_by, style_outlines
 from geoclust.results.plain import plain
 
 
-class Algorithm(QgsProcessingAlgorithm):
+class Algorithm(Base):
     """A door to one method of ``gdf.clust``."""
 
     entry: ClassVar[Analysis]
-
-    def createInstance(self) -> Algorithm:
-        return type(self)()
-
-    def name(self) -> str:
-        return self.entry.method.replace("_", "")  # QGIS allows only letters and digits
 
     def displayName(self) -> str:
         return self.entry.title
@@ -53,16 +41,10 @@ class Algorithm(QgsProcessingAlgorithm):
     def tags(self) -> list[str]:
         return ["cluster", "clustering", "statistics", *self.entry.keywords.split(",")]
 
-    def inputs(self) -> list[Parameter]:
-        with speaking(name=QGIS, method=self.entry.method):
-            return list(parameters_of(self.entry))
+    def _inputs(self) -> Iterator[Parameter]:
+        return parameters_of(self.entry)
 
-    def icon(self) -> Any:
-        return self.provider().icon() if self.provider() else super().icon()
-
-    def initAlgorithm(self, config: Any = None) -> None:
-        for item in self.inputs():
-            self.addParameter(item.definition())
+    def _add_outputs(self) -> None:
         entry, sink = self.entry, QgsProcessingParameterFeatureSink
         if entry.units:
             self.addParameter(sink("OUTPUT", entry.units.label, optional=True))
@@ -74,7 +56,7 @@ class Algorithm(QgsProcessingAlgorithm):
             )
         self.addParameter(
             QgsProcessingParameterFileDestination(
-                "OUTPUT_HTML", "Report", "HTML files (*.html)", optional=True
+                "OUTPUT_HTML", "Report", "HTML files (*.html)", optional=not entry.document
             )
         )
         for name, label, _ in entry.outputs:
@@ -83,43 +65,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 (QgsProcessingOutputString if words else QgsProcessingOutputNumber)(name, label)
             )
 
-    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
-        """Read what belongs to the main thread: the selection, and the layers' files."""
-        layers = {
-            item.name: _layer(parameters.get(item.name), context)
-            for item in self.inputs()
-            if isinstance(item, Source)
-        }
-        self.selection = layers["INPUT"].selectedFeatureIds() if layers["INPUT"] else []
-        registry = QgsProviderRegistry.instance()
-        paths = (
-            registry.decodeUri(layer.providerType(), layer.source()).get("path")
-            for layer in layers.values()
-            if layer is not None
-        )
-        self._files = [
-            path for path in paths if path and not path.startswith("/vsi") and "://" not in path
-        ]
-        self._styles: dict[str, Callable[[QgsVectorLayer], None]] = {}
-        return True
-
-    def processAlgorithm(
-        self, parameters: dict[str, Any], context: Any, feedback: Any
-    ) -> dict[str, Any]:
-        """Run the analysis. A cancelled run has no outputs."""
-        try:
-            libraries.require_one_geos()
-            with speaking(name=QGIS, method=self.entry.method):
-                return self._outputs(Job(self, parameters, context, feedback))
-        except worker.Cancelled:
-            return {}
-        except InputError as error:
-            raise QgsProcessingException(str(error)) from None
-
     def _outputs(self, job: Job) -> dict[str, Any]:
-        job.check_destinations(
-            (one.name() for one in self.destinationParameterDefinitions()), self._files
-        )
         entry, result = self.entry, job.call(self.entry)
         page = job.report(result)
         outputs = {
@@ -144,20 +90,4 @@ class Algorithm(QgsProcessingAlgorithm):
             outputs["OUTPUT_TABLE"] = job.write_table("OUTPUT_TABLE", table)
         if page is not None:
             outputs["OUTPUT_HTML"] = job.write_report(page)
-        job.feedback.setProgress(100)
         return outputs
-
-    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
-        """Style the output layers that are, or are about to be, loaded."""
-        for identifier, style in self._styles.items():
-            load = context.willLoadLayerOnCompletion(identifier)
-            layer = QgsProcessingUtils.mapLayerFromString(identifier, context, load)
-            if layer is not None:
-                style(layer)
-        return {}
-
-
-def _layer(value: Any, context: Any) -> QgsVectorLayer | None:
-    if not isinstance(value, QgsVectorLayer):
-        value = QgsProcessingUtils.mapLayerFromString(text_of(value, "source", context), context)
-    return value if isinstance(value, QgsVectorLayer) else None

@@ -38,14 +38,15 @@ def _parameters(option: Option) -> Iterator[kinds.Parameter]:
     common["help"] = spell(option.help)
     default = None if isinstance(option.default, Unset) else option.default
     if kind in _FIELDS:
-        numeric, several = kind in ("numbers", "columns"), kind == "columns"
-        yield kinds.Field(**common, numeric=numeric, several=several, optional=not option.required)
+        yield kinds.Field(**common, several=kind == "columns", optional=not option.required)
     elif option.choices:
         yield kinds.Choice(**common, options=option.choices, default=default)
     elif kind == "flag":
         yield kinds.Flag(**common)
     elif kind == "layer":
         yield kinds.Source(**common)
+    elif kind == "text":
+        yield kinds.Text(**common)
     elif kind == "sizes":
         yield kinds.Numbers(**common, default=option.default)
     elif kind != "window":
@@ -71,7 +72,8 @@ def _parameters(option: Option) -> Iterator[kinds.Parameter]:
         yield kinds.Numbers("DISTANCES", "Or these distances", help, advanced=True)
     elif kind == "weights":
         help = "Used only with 'The nearest units'."
-        yield kinds.Number("NEAREST", "Number of nearest units", help, default=6, least=1)
+        label = "Number of nearest units"
+        yield kinds.Number("NEAREST", label, help, default=6, least=1, advanced=advanced)
 
 
 def arguments_of(entry: Analysis, job: Job) -> tuple[dict[str, Any], list[str] | None]:

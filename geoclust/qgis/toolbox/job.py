@@ -70,6 +70,10 @@ class Job:
         """Copy another layer, with the named fields, or all for ``None``."""
         return Snapshot(source, self._features_of(source), _wanted(source, names))
 
+    def input(self, names: Iterable[str | None] | None = None) -> Snapshot:
+        """Copy the input layer, as `snapshot` does another."""
+        return Snapshot(self._source, self._watched(self.features), _wanted(self._source, names))
+
     def evaluate(self, text: str) -> list[Any]:
         """Return an expression's value for each input feature."""
         expression = QgsExpression(text)
@@ -115,15 +119,17 @@ class Job:
         """Run the analysis on the input, and log the result."""
         given, names = arguments_of(entry, self)
         views = {one.name: given.pop(one.name, None) for one in entry.views}
-        layer = Snapshot(self._source, self._watched(self.features), _wanted(self._source, names))
+        layer = self.input(names)
+        if entry.document:  # the method behind it has no defaults
+            given = {one.name: one.default for one in entry.options} | given
 
         def analyse(progress: Callable[[float], None]) -> tuple[Any, str]:
             arguments = {
                 name: value.frame() if isinstance(value, Snapshot) else value
                 for name, value in given.items()
             }
-            result = getattr(layer.frame().clust, entry.method)(**arguments, progress=progress)
-            result = result._viewed(**views)
+            method = getattr(layer.frame().clust, "_" * entry.document + entry.method)
+            result = method(**arguments | {"progress": progress})._viewed(**views)
             return result, str(result)
 
         self.feedback.setProgressText("Analysing. The very first run also compiles, which is slow.")
@@ -141,7 +147,7 @@ class Job:
         def render(progress: Callable[[float], None]) -> str:
             from geoclust.report import page
 
-            return page(result)
+            return result.html() if hasattr(result, "html") else page(result)
 
         return worker.run(render, self.feedback)
 

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingParameterExpression,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
 )
@@ -68,16 +69,14 @@ class Source(Parameter):
 
 @dataclass(frozen=True, kw_only=True)
 class Field(Parameter):
-    """One field of the input layer, or several."""
+    """One field of the input layer, or several, of any type: joins often bring numbers as text."""
 
-    numeric: bool = False
     several: bool = False
     optional: bool = True
 
     def _definition(self) -> Any:
-        kind = compat.NUMERIC_FIELD if self.numeric else compat.ANY_FIELD
         return QgsProcessingParameterField(
-            self.name, self.label, None, "INPUT", kind, self.several, self.optional
+            self.name, self.label, None, "INPUT", compat.ANY_FIELD, self.several, self.optional
         )
 
     def read(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
@@ -164,6 +163,33 @@ class Expression(Parameter):
     def read(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
         """Return its text; ``parameterAsExpression`` would drop a mistyped one in silence."""
         return algorithm.parameterAsString(parameters, self.name, context).strip() or None
+
+
+class File(Parameter):
+    """A file to read."""
+
+    def _definition(self) -> Any:
+        return QgsProcessingParameterFile(self.name, self.label)
+
+    def read(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
+        return algorithm.parameterAsFile(parameters, self.name, context)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Text(Parameter):
+    """A line of text, or several, each on a line of its own."""
+
+    several: bool = False
+    optional: bool = True
+
+    def _definition(self) -> Any:
+        return QgsProcessingParameterString(
+            self.name, self.label, None, self.several, self.optional
+        )
+
+    def read(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
+        text = algorithm.parameterAsString(parameters, self.name, context)
+        return (list(filter(str.strip, text.splitlines())) if self.several else text) or None
 
 
 @dataclass(frozen=True, kw_only=True)
