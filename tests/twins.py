@@ -27,15 +27,16 @@ def share_of_circle(polygon, centre, radius):
     return np.diff(cuts)[shapely.contains_xy(polygon, x, y)].sum() / (2 * np.pi)
 
 
-def ripley_k(points, polygon, radii, correction):
+def ripley_k(points, polygon, radii, correction, counts=None):
     n, radii = len(points), np.asarray(radii)
+    w = np.ones(n) if counts is None else np.asarray(counts, float)
     d = cdist(points, points) + np.diag(np.full(n, np.inf))
     within = d[:, :, None] <= radii * (1 + 1e-9)
     if correction == "border":
         depth = shapely.distance(shapely.points(points), polygon.boundary)
         centres = (depth * shapely.contains_xy(polygon, *points.T))[:, None] >= radii
         with np.errstate(invalid="ignore"):
-            return polygon.area / n * (within.sum(axis=1) * centres).sum(axis=0) / centres.sum(0)
+            return polygon.area / w.sum() * (w @ ((w @ within) * centres)) / (w @ centres)
     share = np.ones((n, n))
     for i, j in np.argwhere(within[:, :, -1] & (d > 0)):
         if correction == "isotropic":
@@ -43,8 +44,8 @@ def ripley_k(points, polygon, radii, correction):
         elif correction == "translate":
             moved = shapely.affinity.translate(polygon, *(points[j] - points[i]))
             share[i, j] = polygon.intersection(moved).area / polygon.area
-    weights = 1 / np.maximum(share, 0.01)
-    return polygon.area / (n * (n - 1)) * (weights[:, :, None] * within).sum(axis=(0, 1))
+    weights = np.outer(w, w) / np.maximum(share, 0.01)
+    return polygon.area / (w.sum() ** 2 - w @ w) * (weights[:, :, None] * within).sum(axis=(0, 1))
 
 
 def ragged_polygon(rng, corners=12):

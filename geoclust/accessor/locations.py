@@ -98,6 +98,7 @@ class LocationMethods(FrameMethods):
         window: Any = None,
         radii: Any = RADII.default,
         correction: Literal["isotropic", "translate", "border", "none"] = CORRECTION.default,
+        counts: Any = None,
         risk: Any = None,
         strata: Any = None,
         compat: Literal["arcgis"] | None = None,
@@ -137,5 +138,6 @@ class LocationMethods(FrameMethods):
             risk,
             strata,
             as_drawn=bool(compat),
+            counts=counts,
         )
         return analyse(pattern, areal, radii, correction, compat, settings, notes)

@@ -30,7 +30,7 @@ def note_traps(pattern: Pattern, null: str, notes: Notes, *, own_area: bool = Fa
             "ArcGIS measures longitude and latitude in another way, so its numbers will differ a "
             "little. Project the layer first to get the same ones."
         )
-    if null != "standard":
+    if null != "standard":  # under the others, the window scales every draw alike
         return
     if not pattern.are_polygons:  # which have had a warning
         remedy = option("areal", True) if pattern.is_subset else f"them all as {option('universe')}"

@@ -11,7 +11,7 @@ import pandas as pd
 
 from geoclust import options
 from geoclust.catalogue import remedies
-from geoclust.catalogue.spelling import option
+from geoclust.catalogue.spelling import analysis, option
 from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.inputs import doubts, values
 from geoclust.kernels.boxes import hilbert_order
@@ -43,6 +43,8 @@ class Pattern:
     are_polygons: bool
     polygons: np.ndarray | None  # for maps: the planar shapes, if they are areas and at hand
     reprojected: bool = False
+    counts: np.ndarray | None = None  # the events at each unit; 0 unless it is observed
+    counts_name: str | None = None
 
     @classmethod
     def of(
@@ -55,6 +57,7 @@ class Pattern:
         fixed_window: Window | None,
         risk: pd.Series | None = None,
         strata: pd.Series | None = None,
+        counts: pd.Series | None = None,
         column: str | None = None,
         unit: str = PLAIN_UNIT,
         are_polygons: bool = False,
@@ -68,6 +71,8 @@ class Pattern:
                 f"{source} {counted(chosen.sum(), 'observed unit')}, and a test needs at least "
                 "two. Check the column or the filter that picks them."
             )
+        if counts is not None:
+            _check_counts(counts, risk)
         order = hilbert_order(coords)
         coords = coords.take(order, axis=0)
         check_coincident(coords, are_polygons, notes)
@@ -86,6 +91,8 @@ class Pattern:
             unit=unit,
             are_polygons=are_polygons,
             polygons=None if polygons is None else polygons[order],
+            counts=None if counts is None else counts.to_numpy()[order],
+            counts_name=name_of(counts, "counts"),
         )
         if pattern.risk is not None:
             doubts.check_risk(pattern.marks, pattern.risk, pattern.strata, pattern.risk_name, notes)
@@ -93,24 +100,30 @@ class Pattern:
 
     @classmethod
     def from_arrays(
-        cls, coords: Any, observed: Any, notes: Notes, *, window: Any, risk: Any, strata: Any
+        cls, coords: Any, observed: Any, notes: Notes, *, window: Any, **columns: Any
     ) -> Pattern:
-        """Check the arguments of the functions on plain coordinates."""
+        """Check the arguments of the functions on plain coordinates.
+
+        The ``columns`` are those of `of`, each with a value for every unit, or None.
+        """
         xy = coordinates(coords)
         labels = coords.index if isinstance(coords, pd.DataFrame) else pd.RangeIndex(len(xy))
         given = {
             name: values.aligned(value, labels, name, by_index=isinstance(coords, pd.DataFrame))
-            for name, value in (("observed", observed), ("risk", risk), ("strata", strata))
+            for name, value in {"observed": observed, **columns}.items()
             if value is not None
         }
-        mask, column = None, None
+        mask, column, known = None, None, np.ones(len(xy), bool)
         if observed is not None:
             column = name_of(given["observed"], None)
             mask, known = values.yes_no(given.pop("observed"))
-            if not known.all():
-                values.warn_left_out(~known, labels, "a missing value in observed", notes)
-                xy, mask, labels = xy[known], mask[known], labels[known]
-                given = {name: series[known] for name, series in given.items()}
+            values.warn_left_out(~known, labels, "a missing value in observed", notes)
+        if "counts" in given:
+            given["counts"] = values.event_counts(given["counts"], mask, notes)
+            known = known & given["counts"].notna().to_numpy()
+        if not known.all():
+            xy, mask, labels = xy[known], None if mask is None else mask[known], labels[known]
+            given = {name: series[known] for name, series in given.items()}
         name, fixed = "bbox" if window is None else window, None
         if isinstance(name, str):
             name = str(options.choice("window for plain coordinates", name, ENCLOSING))
@@ -142,8 +155,15 @@ class Pattern:
         return self.fixed_window or enclose(points, self.window_name)
 
     def choose_null(self, areal: Any, notes: Notes) -> str:
-        """Return ``"areal"`` or ``"standard"`` for the user's ``areal`` argument."""
-        if self.is_subset if areal is None else options.flag("areal", areal):
+        """Return ``"areal"`` or ``"standard"`` for the user's ``areal`` argument.
+
+        Counts are shuffled among all units under the first, and among the observed ones under
+        ``"permutation"``, which replaces the second.
+        """
+        areal = self.is_subset if areal is None else options.flag("areal", areal)
+        if self.counts is not None and not (areal and self.is_subset):
+            return "permutation"
+        if areal:
             if not self.is_subset:
                 raise InputError(
                     "The areal null draws from all units, so it must know which of them are "
@@ -189,6 +209,20 @@ class Pattern:
             "risk": self.risk_name,
             "strata": self.strata_name,
         }
+
+
+def _check_counts(counts: pd.Series, risk: pd.Series | None) -> None:
+    if risk is not None:
+        raise InputError(
+            f"{option('counts')} are shuffled among the units, which leaves no part for "
+            f"{option('risk')}. To test counts against a population, use "
+            f"{analysis('neighbor_test')}."
+        )
+    if (holding := int((counts > 0).sum())) < 2:
+        raise InputError(
+            f"{values.subject(counts, 'counts')} has events in {counted(holding, 'unit')}, and K "
+            "needs them in at least two. Check the column."
+        )
 
 
 def name_of(series: pd.Series | None, unnamed: str | None) -> str | None:

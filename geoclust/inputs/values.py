@@ -282,6 +282,21 @@ def risks(series: pd.Series, observed: np.ndarray, notes: Notes) -> np.ndarray:
     return risk
 
 
+def event_counts(series: pd.Series, observed: np.ndarray | None, notes: Notes) -> pd.Series:
+    """Return each row's number of events: 0 if it is not observed, and NaN if it is left out."""
+    found = numbers(series, "counts", notes)
+    if observed is not None:
+        found[~observed] = 0
+    if (negative := found < 0).any():
+        raise InputError(
+            f"{subject(series, 'counts')} cannot be numbers of events: it is negative for "
+            f"{counted(negative.sum(), 'unit')} (rows {listing(series.index[negative])}). If that "
+            f"is a code for no data, {remedies.AS_MISSING()}."
+        )
+    warn_left_out(np.isnan(found), series.index, "a missing count", notes)
+    return pd.Series(found, series.index, name=series.name)
+
+
 def strata_codes(series: pd.Series, notes: Notes) -> np.ndarray:
     """Return a stratum number for every unit."""
     codes, _ = categories(series, "strata", notes)

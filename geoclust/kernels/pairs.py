@@ -170,3 +170,22 @@ def add_drawn_pairs(
             if ring < np.uint64(len(sums)):
                 for k in range(8):
                     sums[ring, k, (held >> np.uint64(8 * k)) & np.uint64(255)] += weight
+
+
+@kernel
+def add_counted_pairs(
+    counts: np.ndarray,
+    first: int,
+    starts: np.ndarray,
+    others: np.ndarray,
+    rings: np.ndarray,
+    weights: np.ndarray,
+    sums: np.ndarray,
+) -> None:
+    """Add each listed pair's weight, times its two ``counts[unit, draw]``, to ``sums[ring]``."""
+    for c in range(len(starts) - 1):
+        centre = first + c
+        for p in range(starts[c], starts[c + 1]):
+            other, ring, weight = np.uint64(others[p]), np.uint64(rings[p]), weights[p]
+            for d in range(counts.shape[1]):
+                sums[ring, d] += weight * counts[centre, d] * counts[other, d]

@@ -38,6 +38,7 @@ def prepare_pattern(
     *,
     with_study_area: bool = False,
     as_drawn: bool = False,
+    counts: Any = None,
 ) -> Pattern:
     """Check the accessor's arguments and return the pattern they describe.
 
@@ -45,8 +46,14 @@ def prepare_pattern(
     a fixed one that stands for the study area. ``as_drawn`` leaves a world map unprojected.
     """
     fair = risk is not None or strata is not None
-    unnamed = observed is None and universe is None and (areal or (areal is None and fair))
-    named = [observed] if universe is not None else [observed, risk, strata]
+    if counts is not None and universe is not None:
+        raise InputError(
+            f"{option('counts')} needs no {option('universe')}. Test the layer of all units, with "
+            "a count of 0 in those that have no events."
+        )
+    unmarked = observed is None and universe is None and counts is None
+    unnamed = unmarked and (areal or (areal is None and fair))
+    named = [observed] if universe is not None else [observed, risk, strata, counts]
     layer = Layer(frame, None if unnamed else named, notes, runner)
     if unnamed:
         observed = only_column(layer.table, values.is_yes_no, "yes/no", "observed")
@@ -57,6 +64,9 @@ def prepare_pattern(
         mask, known = values.yes_no(series)
         where = "observed" if column is None else repr(column)
         values.warn_left_out(~known, layer.table.index, f"a missing value in {where}", notes)
+    if counts is not None:
+        counts = values.event_counts(layer.per_row(counts, "counts"), mask, notes)
+        known = counts.notna().to_numpy() & (True if known is None else known)
 
     crs = getattr(frame if universe is None else universe, "crs", None)
     plane = world_map_plane(crs) if as_drawn else None
@@ -85,6 +95,7 @@ def prepare_pattern(
         notes,
         window_name=name,
         fixed_window=fixed,
+        counts=None if counts is None else counts.iloc[units.rows],
         column=column,
         unit=units.plane.unit,
         are_polygons=units.are_polygons,

@@ -30,3 +30,8 @@ def test_a_typed_default_counts_as_set(document, towns, flags, shown, used):
     printed = document(f"ripley-k towns.gpkg --permutations 0 {flags}")
     assert (printed["arguments"]["radii"], printed["arguments"]["correction"]) == shown
     assert (len(printed["result"]["radii"]), printed["result"]["correction"]) == used
+
+
+def test_counts_are_the_librarys(document, towns):
+    printed = document("ripley-k towns.gpkg --counts rate --seed 1")["result"]
+    assert printed == towns.clust.ripley_k(counts="rate", seed=1).to_dict()

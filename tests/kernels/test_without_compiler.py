@@ -35,6 +35,7 @@ VARIANTS = {
             {"correction": "translate"},
             {"correction": "translate", "areal": False},
             {"correction": "border", "risk": "people"},
+            {"counts": "people", "strata": "state"},
         )
     ],
     "compare": [{"observed": "marked", "radii": 2}],

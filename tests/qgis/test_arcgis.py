@@ -26,6 +26,7 @@ def test_ann_takes_the_defaults_of_arcgis():
     ("parameters", "arguments"),
     [
         ({}, {}),
+        ({"COUNTS": "unemployment_rate"}, {"counts": "unemployment_rate"}),
         ({"RADII": None, "CORRECTION": None}, {}),
         ({"RADII": 20, "CORRECTION": 0}, {"radii": 20, "correction": "isotropic"}),
     ],

@@ -23,6 +23,13 @@ RADII = shared.RADII.but(
     "which space them as its distance bands.",
     default=unset(20),
 )
+_COUNTS = Option(
+    "counts",
+    "numbers",
+    "Number of events at each unit (weight field)",
+    "The number of events at each unit, as in ArcGIS's Weight Field. The draws then shuffle these "
+    "numbers among the units.",
+)
 ENTRY = Analysis(
     method="ripley_k",
     command="ripley-k",
@@ -40,9 +47,10 @@ ENTRY = Analysis(
     examples=(
         "counties.gpkg --observed high_unemployment --plot k.png",
         "sold.gpkg --universe parcels.gpkg --radii 100,250,500 -o k.csv",
+        "addresses.gpkg --counts burglaries --compat arcgis --arcgis -o k.csv",
     ),
     keywords="l function,multi-distance,envelope,areal,arcgis",
-    options=(*shared.PATTERN, RADII, CORRECTION, shared.COMPAT, *shared.TESTING),
+    options=(*shared.PATTERN, RADII, CORRECTION, _COUNTS, shared.COMPAT, *shared.TESTING),
     views=(shared.ARCGIS.but(doors=shared.NOT_PYTHON),),
     plot="the curve with its envelope",
     outputs=(

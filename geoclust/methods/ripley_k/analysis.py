@@ -19,6 +19,8 @@ from geoclust.inference import envelopes
 from geoclust.inference.settings import Settings
 from geoclust.inputs import arcgis
 from geoclust.inputs.pattern import Pattern
+from geoclust.kernels.pairs import DRAWS_AT_ONCE
+from geoclust.methods.ripley_k.counts import CountedK, Shuffles, seconds_for_counts
 from geoclust.methods.ripley_k.curves import Curves, SubsetPlan, of_random_points, random_seconds
 from geoclust.methods.ripley_k.edge_weights import Translation
 from geoclust.methods.ripley_k.function import KFunction
@@ -39,6 +41,7 @@ def ripley_k(
     window: Any = shared.BBOX,
     radii: Any = RADII.default,
     correction: Literal["isotropic", "translate", "border", "none"] = CORRECTION.default,
+    counts: Any = None,
     risk: Any = None,
     strata: Any = None,
     compat: Literal["arcgis"] | None = None,
@@ -69,7 +72,9 @@ def ripley_k(
     settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
     notes = Notes()
     areal, window = arcgis.null_and_window(compat, areal, window, risk, strata)
-    pattern = Pattern.from_arrays(coords, observed, notes, window=window, risk=risk, strata=strata)
+    pattern = Pattern.from_arrays(
+        coords, observed, notes, window=window, risk=risk, strata=strata, counts=counts
+    )
     return analyse(pattern, areal, radii, correction, compat, settings, notes)
 
 
@@ -108,7 +113,7 @@ def _note_arcgis(
     pattern: Pattern, null: str, function: KFunction, settings: Settings, notes: Notes
 ) -> None:
     arcgis.note_traps(pattern, null, notes)
-    if function.correction == "none" and null == "standard":
+    if function.correction == "none" and null != "areal":
         notes.add(
             "As in ArcGIS, there is no edge correction, so even random points fall below ExpectedK "
             "at long distances. Compare ObservedK with the envelope, not with ExpectedK."
@@ -138,31 +143,14 @@ def run_ripley_k(
     compat: str | None = None,
 ) -> RipleyKResult:
     """Test a checked pattern, against the null's ``draws`` if they are ready."""
-    radii, runner, count = function.radii, settings.runner, len(pattern.observed)
+    radii = function.radii
     require_room(settings.permutations, len(radii))
-    pairs = PointIndex(pattern.points).estimated_pairs(function.limits[-1])
-    shown, drawn = _affordable(function, pattern, null, pairs, settings, notes)
-    plan, seconds = None, shown.seconds(count, pairs, pattern.points)
-    if null == "areal":
-        subsets = Subsets(pattern.coords, pattern.areal_null())
-    if draws is None and settings.permutations:
-        if null == "areal":
-            plan = SubsetPlan.of(drawn, pattern.coords, count, settings.permutations)
-        seconds += plan.seconds if plan else settings.permutations * random_seconds(drawn, count)
-    settings.announce(seconds, _remedy(function))
-    k = shown.curve(pattern.points, pairs, runner)
-    _check_defined(k, radii, notes)
-
-    if plan:
-        draws = simulate(subsets, plan.curves(runner), settings)
-    elif draws is None:
-        # ArcGIS keeps the observed rectangle for every draw.
-        enclosing = None if pattern.fixed_window or compat else pattern.window_name
-        curves = of_random_points(drawn, count, enclosing)
-        draws = simulate(RandomPoints(function.window, count), curves, settings)
+    if pattern.counts is None:
+        k, tested, draws = _of_points(pattern, null, function, settings, notes, draws, compat)
+    else:
+        k, draws = _of_counts(pattern, pattern.counts, null, function, settings, notes)
+        tested = k
     draws = draws.reshape(-1, len(radii))
-    # The test is exact only if the observed pattern is measured just as the draws are.
-    tested = k if shown is drawn else drawn.curve(pattern.points, pairs, runner)
     found = _inference(tested, draws, radii, settings, notes)
     if compat and len(draws):
         found |= {"lower": np.fmin.reduce(draws), "upper": np.fmax.reduce(draws)}
@@ -177,8 +165,77 @@ def run_ripley_k(
         l=np.sqrt(k / np.pi),
         area=function.window.area,
         correction=function.correction,
+        counts=pattern.counts_name,
         compat=compat,
         _reprojected=pattern.reprojected,
+    )
+
+
+def _of_points(
+    pattern: Pattern,
+    null: str,
+    function: KFunction,
+    settings: Settings,
+    notes: Notes,
+    draws: np.ndarray | None,
+    compat: str | None,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return K as it is shown, K as it is tested, and the draws."""
+    radii, runner, count = function.radii, settings.runner, len(pattern.observed)
+    pairs = PointIndex(pattern.points).estimated_pairs(function.limits[-1])
+    reuse = (len(pattern.coords) / count) ** 2 if null == "areal" else np.inf
+    shown, drawn = _affordable(function, pattern, pairs, reuse, settings, notes)
+    plan, seconds = None, shown.seconds(count, pairs, pattern.points)
+    subsets = Subsets(pattern.coords, pattern.areal_null()) if null == "areal" else None
+    if draws is None and settings.permutations:
+        if subsets:
+            plan = SubsetPlan.of(drawn, pattern.coords, count, settings.permutations)
+        seconds += plan.seconds if plan else settings.permutations * random_seconds(drawn, count)
+    settings.announce(seconds, _remedy(function))
+    k = shown.curve(pattern.points, pairs, runner)
+    _check_defined(k, radii, notes)
+
+    if subsets and plan:
+        draws = simulate(subsets, plan.curves(runner), settings)
+    elif draws is None:
+        # ArcGIS keeps the observed rectangle for every draw.
+        enclosing = None if pattern.fixed_window or compat else pattern.window_name
+        curves = of_random_points(drawn, count, enclosing)
+        draws = simulate(RandomPoints(function.window, count), curves, settings)
+    # The test is exact only if the observed pattern is measured just as the draws are.
+    return k, k if shown is drawn else drawn.curve(pattern.points, pairs, runner), draws
+
+
+def _of_counts(
+    pattern: Pattern,
+    counts: np.ndarray,
+    null: str,
+    function: KFunction,
+    settings: Settings,
+    notes: Notes,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return K of the events that the units hold, and the draws."""
+    among = np.arange(len(counts)) if null == "areal" else pattern.observed
+    coords, counts = pattern.coords[among], counts[among]
+    pairs = PointIndex(coords).estimated_pairs(function.limits[-1])
+    function, _ = _affordable(function, pattern, pairs, 0, settings, notes)
+    settings.announce(
+        seconds_for_counts(function, coords, pairs, settings.permutations), _remedy(function)
+    )
+    estimator = CountedK.of(
+        function, coords, pairs, settings.runner, reused=settings.permutations > 0
+    )
+    k = estimator.curves(counts[None])[0]
+    _check_defined(k, function.radii, notes)
+    strata = None if pattern.strata is None else pattern.strata[among]
+    task = Shuffles.of(estimator, counts, strata, pairs)
+    if settings.permutations and task.changes_nothing:
+        notes.warn(
+            f"The counts are all alike{'' if strata is None else ' within each stratum'}, so "
+            f"shuffling them tests nothing. To test the locations, leave {option('counts')} out."
+        )
+    return k, settings.simulate(
+        task, cost=task.cost, label="Ripley's K", multiple=DRAWS_AT_ONCE, announced=True
     )
 
 
@@ -202,16 +259,21 @@ def _remedy(function: KFunction) -> str:
 
 
 def _affordable(
-    function: KFunction, pattern: Pattern, null: str, pairs: float, settings: Settings, notes: Notes
+    function: KFunction,
+    pattern: Pattern,
+    pairs: float,
+    reuse: float,
+    settings: Settings,
+    notes: Notes,
 ) -> tuple[KFunction, KFunction]:
     """Return the estimators for the observed pattern and for the draws.
 
     They differ from ``function`` only where exact translation weights would take minutes.
+    The draws need at most ``reuse`` times as many weights as the observed ``pairs``.
     """
     edge = function.edge
     if not isinstance(edge, Translation) or pattern.fixed_window is None:
         return function, function
-    reuse = (len(pattern.coords) / len(pattern.observed)) ** 2 if null == "areal" else np.inf
     if not edge.is_worth_tabulating(pairs * (1 + min(settings.permutations, reuse))):
         return function, function
     table = edge.tabulated(float(np.sqrt(function.limits[-1])), settings.runner)

@@ -35,7 +35,8 @@ def plot_k(ax: Axes | None, results: Sequence[RipleyKResult], title: str, column
     bottom, top = finite.min() - margin, finite.max() + margin
     for result, (lower, middle, upper) in zip(results, curves, strict=True):
         colour = style.STANDARD if result.null == "standard" else style.AREAL
-        label = f"{result.null.capitalize()} null" if result.permutations else "Random points"
+        null = f"{result.null.capitalize()} null" if result.counts is None else "Shuffled counts"
+        label = null if result.permutations else "Random points"
         if result.permutations:
             low, high = [np.resize(np.clip(side, bottom, top), len(x)) for side in (lower, upper)]
             label += (

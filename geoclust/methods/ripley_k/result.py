@@ -9,6 +9,7 @@ import pandas as pd
 
 from geoclust.catalogue import remedies
 from geoclust.catalogue.docstrings import documented
+from geoclust.catalogue.spelling import analysis, option
 from geoclust.inference.pvalues import TIE
 from geoclust.results.base import SignificanceResult, result
 from geoclust.results.pattern import WINDOW_WORDS, PatternFields, warn_unlike_arcgis
@@ -41,6 +42,8 @@ class RipleyKResult(SignificanceResult, PatternFields):
         Where K ranks farthest out among the draws; the verdict follows its side there.
     area : float
         The window's area.
+    counts : str or None
+        The column with each unit's number of events.
     correction, compat
         As used.
     """
@@ -57,6 +60,7 @@ class RipleyKResult(SignificanceResult, PatternFields):
     most_extreme_radius: float | None
     area: float
     correction: str
+    counts: str | None = None
     compat: str | None = None
     _listed_radii: bool = False
     _reprojected: bool = False
@@ -84,9 +88,8 @@ class RipleyKResult(SignificanceResult, PatternFields):
         Returns
         -------
         DataFrame
-            A row for each radius, on the L scale. ``ExpectedK`` is the radius under the
-            standard null, as in ArcGIS, and the L of ``expected`` under the areal null. The
-            envelope is ``lower`` and ``upper``.
+            A row for each radius, on the L scale. ``ExpectedK`` is the radius, as in ArcGIS,
+            but the L of ``expected`` under the areal null. The envelope is ``lower`` and ``upper``.
         """
         if not self.compat:
             own = {
@@ -135,23 +138,38 @@ class RipleyKResult(SignificanceResult, PatternFields):
             return f"several distances from {' to '.join(runs[0])} {self.unit}"
         return f"{' and '.join(' to '.join(run) for run in runs)} {self.unit}"
 
+    def _subject(self) -> str:
+        if self.counts is None:
+            return super()._subject()
+        return f"events counted by {self.counts!r}" + (
+            f" in the {super()._subject()}" if self.column else ""
+        )
+
+    def _null_words(self, null: str) -> str:
+        if self.counts is None:
+            return super()._null_words(null)
+        units = f"all {self.n_units:,}" if null == "areal" else f"the {self.n_observed:,}"
+        within = "" if self.strata is None else f", within each stratum of {self.strata!r}"
+        return f"shuffles of the counts among {units} units{within}"
+
     def _answer(self) -> str:
         if self.pvalue is None:
             return self._verdict_sentence()
         above, below = self._beyond()
+        near = "observed neighbours" if self.counts is None else "events at other units"
         found = [
-            f"{amount} observed neighbours within {self._reach(chosen)}"
+            f"{amount} {near} within {self._reach(chosen)}"
             for amount, chosen in (("more", above), ("fewer", below))
             if chosen.any()
         ]
         chance = self._null_words(self.null)
         if self.verdict == "not significant":
             amount = {"clustered": "more", "dispersed": "fewer"}.get(self.alternative)
-            claim = f"do not have clearly {amount or 'more or fewer'} observed neighbours"
+            claim = f"do not have clearly {amount or 'more or fewer'} {near}"
         elif found:
             claim = f"have {', and '.join(found)}{',' * (len(found) > 1)}"
         else:  # on the envelope at several radii, and beyond it at none
-            claim = f"have {'more' if self.verdict == 'clustered' else 'fewer'} observed neighbours"
+            claim = f"have {'more' if self.verdict == 'clustered' else 'fewer'} {near}"
         return f"{self._verdict_sentence()} The {self._subject()} {claim} than in {chance}."
 
     def _summary(self) -> Summary:
@@ -164,6 +182,11 @@ class RipleyKResult(SignificanceResult, PatternFields):
         columns = [[show(v) for v in c] for c in (self.radii, self.l, self._as_l(self.expected))]
         places = np.select([np.isnan(self.k), *self._beyond()], ["n/a", "above", "below"], "inside")
         advice = self._risk_advice()
+        if self.counts is not None:
+            advice.append(
+                "Counts cluster wherever people do. To ask whether the rate is clustered, give "
+                f"{analysis('neighbor_test')} the counts and {option('population')}."
+            )
         if self.compat:
             shown = self._arcgis_table().iloc[:, : 5 if self.permutations else 3]
             header[1:] = shown.columns
