@@ -5,6 +5,8 @@ A set is the bits of one whole number, in which bit j is the centre's j-th neare
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from geoclust.kernels.bits import lowest_bit
@@ -73,6 +75,7 @@ def best_sets(
     3 × 64 whole numbers and ``keys`` 64 floats.
     """
     ranked, insides, frees, best = work[0], work[1], work[2], 0.0
+    m: Any
     for centre in centres:
         side, units, linked = sides[centre], near[centre], links[centre]
         if each:

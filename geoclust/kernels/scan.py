@@ -12,6 +12,7 @@ is about √m runs of consecutive ones, and each run is off by at most one step,
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -43,6 +44,7 @@ def plan_stretches(
     """
     form, total, n, _, _ = law
     count = 0
+    runs: Any
     for row in range(len(order)):
         firsts[row] = count
         e, length = 0.0, min(lengths[row], n - 1)
@@ -114,6 +116,7 @@ def best_windows(
     found: np.ndarray,
 ) -> None:
     """Give each centre's row of ``found``, which is zero, its best ratio and that window's size."""
+    start: Any  # np.int64(0), since numba would compile `_walk` once more for a literal 0
     for row in range(len(order)):
         units, best = order[row], 0.0
         c, start = 0.0, np.int64(0)
@@ -181,6 +184,7 @@ def raise_maxima(
     """
     _, _, _, high, low = law
     totals, reached = work[0], work[1]
+    start: Any
     for lane in range(WIDTH):
         scales[0, lane], scales[1, lane] = steps[lane], best[lane]
     for row in range(len(order)):
