@@ -45,6 +45,13 @@ VARIANTS = {
         {"column": "kind", "strata": "state"},
         {"column": "cases", "population": "people", "kind": "counts"},
     ],
+    "scan": [
+        {"column": "marked", "direction": "both"},
+        {"column": "a", "max_units": 5},
+        {"column": "kind", "strata": "state", "max_units": 3},
+        {"column": "cases", "population": "people", "kind": "counts", "max_units": 5},
+        {"column": "marked", "shape": "flexible", "max_units": 5},
+    ],
     "runs_test": [{"column": "kind"}, {"column": "marked", "weights": 4}],
     "local_runs_test": [{"column": "kind", "weights": "rook"}],
     "hopkins": [{"observed": "marked", "m": 5}, {"columns": ["a", "b"], "torus": True}],

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -103,6 +103,18 @@ class Found:
     draws: np.ndarray
     runner_up: float = 1.0  # the p-value of the first window that is not listed
 
+    @property
+    def pvalue(self) -> float:
+        return float(self.pvalues[0]) if self.windows else 1.0
+
+
+class Tested(NamedTuple):
+    """The scan that is reported, the counts' extra variance, and the weighted scan as a check."""
+
+    found: Found
+    variance: float | None = None
+    check: Found | None = None
+
 
 @dataclass(frozen=True)
 class Scan:
@@ -150,29 +162,32 @@ class Scan:
         maps = SubsetMaps(subsets, len(self.variable.values))
         return self.windows.search(self.model, maps, runner, "Scan")[1]
 
-    def run(self, settings: Settings, notes: Notes, places: Places | None = None) -> ScanResult:
-        """Find and test the clusters. Without ``places`` the units are drawn as points."""
-        places, plain = places or Places.of_variable(self.variable), self.model
+    def test(self, settings: Settings) -> Tested:
+        """Find and test the clusters, with the weighted scan too if the design asks for it."""
+        plain = self.model
         wanted = self.design.overdispersion if isinstance(plain, Counts) else False
         self._announce(settings, twice=wanted == "check")
         first = replace(settings, permutations=0) if wanted is True else settings
         found = self._find(plain, first)
         if not wanted:
-            return self._result(found, settings, notes, places)
+            return Tested(found)
         assert isinstance(plain, Counts)
         best = found.windows[0].members if found.windows else np.empty(0, int)
         weighted = dispersion.weighted(plain, best)
         variance = weighted.variance if weighted else 0.0
         if wanted is True:
-            found = self._find(weighted or plain, settings)
-            return self._result(found, settings, notes, places, variance)
-        if weighted is None:
-            return self._result(found, settings, notes, places, variance)
-        alone = replace(self, design=replace(self.design, overdispersion=True))
-        second = self._find(weighted, settings)
-        robust = alone._result(second, settings, Notes(notes), places, variance)
+            return Tested(self._find(weighted or plain, settings), variance)
+        return Tested(found, variance, self._find(weighted, settings) if weighted else None)
+
+    def run(self, settings: Settings, notes: Notes, places: Places | None = None) -> ScanResult:
+        """Test, and build the result. Without ``places`` the units are drawn as points."""
+        places = places or Places.of_variable(self.variable)
+        (found, variance, check), robust = self.test(settings), None
+        if check is not None:
+            alone = replace(self, design=replace(self.design, overdispersion=True))
+            robust = alone._result(check, settings, Notes(notes), places, variance)
         result = self._result(found, settings, notes, places, variance, robust)
-        doubted = result.verdict == "clustered" and robust.verdict != "clustered"
+        doubted = result.verdict == "clustered" and robust and robust.verdict != "clustered"
         return replace(result, verdict="uneven") if doubted else result
 
     def _announce(self, settings: Settings, *, twice: bool) -> None:
@@ -238,14 +253,13 @@ class Scan:
         labels[variable.rows] = 0
         for number, own in enumerate(rows[:significant], 1):
             labels[own] = number
-        pvalue = float(found.pvalues[0]) if windows else 1.0
         settings.check_reach(notes, doubled=False)
         if significant:
             _check_margins(settings, found, robust, notes)
         self._check_limits(
             windows[:significant], clusters["radius"].to_numpy()[:significant], notes
         )
-        tested = pvalue if settings.permutations else None
+        tested = found.pvalue if settings.permutations else None
         return ScanResult(
             **settings.fields(tested, "clustered", found.draws, notes),
             **vars(design),

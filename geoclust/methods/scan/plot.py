@@ -24,7 +24,7 @@ def plot_clusters(ax: Axes | None, result: ScanResult) -> Axes:
         name = f"{row.direction.capitalize()} cluster"
         colour = (_STRONG if holds else _PALE)[row.direction]
         if result.kind == "categories":
-            name = f"More {row.category}"
+            name = f"More of {str(row.category)!r}"
             colour = colours.get(name, style.CATEGORIES[(len(colours) - 1) % 7])
         elif not holds:
             name += ", but may be extra variation"

@@ -82,6 +82,17 @@ def _against(expected: float) -> str:
     return f"where {shown} were expected"
 
 
+def _close_call(result: ScanResult) -> str:
+    """Say so when the weighted scan, on which the verdict then rests, is near the line."""
+    pvalue = result.robust.pvalue if result.robust else None
+    if pvalue is None or not result.alpha / 1.5 <= pvalue <= result.alpha * 1.5:
+        return ""
+    return (
+        " It is a close call between clustered and uneven: the check for extra variation gives "
+        f"{p_clause(pvalue)}, and the line is at {result.alpha:g}. Report both p-values."
+    )
+
+
 def _answer(result: ScanResult) -> str:
     side = "an unusual mix" if result.kind == "categories" else f"{SIDES[result.direction]} values"
     if result.clusters.empty:
@@ -94,6 +105,7 @@ def _answer(result: ScanResult) -> str:
             f"{subject(result)[0].upper()}{subject(result)[1:]} is not the same everywhere, but "
             "single units differ so much that such a patch could arise with no regional cause. "
             "Treat the clusters below as leads, not as findings."
+            f"{_close_call(result)}"
         )
     if result.verdict == "clustered":
         found = counted(result._n_significant, "significant cluster")
@@ -106,7 +118,7 @@ def _answer(result: ScanResult) -> str:
                 else " Allowing for extra variation between single units, the cluster that stands "
                 f"out is another one: {result.robust._sentences[0].partition(': ')[2]}"
             )
-        return answer
+        return answer + _close_call(result)
     if result.pvalue is None:
         return f"The scan found the most unusual area in {subject(result)}, which may be chance."
     answer = f"Chance could explain even the most unusual area in {subject(result)}."

@@ -1,0 +1,99 @@
+"""What the scan says and draws."""
+
+import numpy as np
+import pytest
+
+import geoclust
+from tests.sentences import CLOSE, at_and_below, said
+
+LINE = np.column_stack([np.arange(40.0), np.zeros(40)])
+MIDDLE = abs(LINE[:, 0] - 12) <= 2
+PEOPLE = {"population": np.full(40, 1000)}
+QUICK = {"permutations": 199, "seed": 1}
+
+
+def sids(**options):
+    layer = geoclust.datasets.load("nc_sids")
+    return layer.clust.scan("deaths", population="births", seed=1, **options)
+
+
+@pytest.mark.parametrize(
+    ("values", "options", "sentence"),
+    [
+        (
+            np.where(MIDDLE, 50, 10),
+            PEOPLE,
+            "Cluster 1: 5 units round row 12, with 250 cases where 75.0 were expected (p = 0.005).",
+        ),
+        (
+            np.where(MIDDLE, 2, 42),
+            {**PEOPLE, "direction": "low", "name": [f"Ward {i}" for i in range(40)]},
+            "Cluster 1 (low): 5 units round Ward 12, with 10 cases where 185 were expected",
+        ),
+        (MIDDLE, {}, "with 5 marked where 0.62 were expected"),
+        (np.where(MIDDLE, 9.5, 1.5), {}, "with a mean of 9.500 against 1.500 elsewhere"),
+        (
+            np.where(MIDDLE, "oak", ["ash", "ash", "ash", "elm"] * 10),
+            {},
+            "with 5 of 'oak' where 0.62 were expected, and 0 of 'ash' where 3.2 were expected",
+        ),
+    ],
+    ids=["counts", "low", "yes/no", "numbers", "categories"],
+)
+def test_a_cluster_is_told_in_the_columns_own_terms(values, options, sentence):
+    result = geoclust.scan(LINE, values, **options, **QUICK)
+    assert "The scan found 1 significant cluster" in said(result)
+    assert sentence in said(result)
+    assert [text.get_text() for text in result.plot().texts] == ["1"]
+
+
+def test_a_best_window_that_is_not_significant_is_not_called_a_cluster():
+    result = geoclust.scan(LINE, np.where(MIDDLE, 12, 10), **PEOPLE, **QUICK)
+    assert "Not significant" in said(result)
+    assert "Only high values were looked for." in said(result)
+    assert "Best candidate: 5 units round row 12" in said(result)
+    assert "Extra variation none found" in said(result)
+    assert not result.labels.any()
+    assert [text.get_text() for text in result.plot().texts] == ["Best candidate"]
+
+
+def test_no_draws_give_no_verdict():
+    text = said(sids(permutations=0))
+    assert "Not tested" in text
+    assert "Best candidate: 4 units round Robeson" in text
+    assert "p =" not in text
+
+
+def test_the_verdict_turns_on_the_weighted_scan_and_the_text_says_how_close_it_is():
+    pvalue = sids().robust.pvalue
+    clustered, uneven = at_and_below(sids, pvalue)
+    assert (clustered.verdict, uneven.verdict) == ("clustered", "uneven")
+    assert f"Uneven (p = 0.001, but p = {pvalue:.3f} allowing for extra variation)" in said(uneven)
+    assert "leads, not as findings" in said(uneven)
+    assert "Allowing for extra variation between single units, 1 of them holds" in said(clustered)
+    assert said(clustered).count("could explain this one") == len(clustered.clusters) - 1
+    for result in (clustered, uneven):
+        assert "close call between clustered and uneven" in said(result)
+        assert said(result).count(CLOSE) == 1
+        assert "4 units round Robeson, with 107 cases where 57.7 were expected" in said(result)
+    assert "close call" not in said(sids(alpha=0.01))
+
+
+@pytest.mark.parametrize(
+    ("width", "limit", "note"),
+    [
+        (19, {}, "nearly as large as max_share=0.5 allows. That suggests a broad trend"),
+        (10, {"max_units": 5}, "nearly as large as max_units=5 allows. The true cluster may be"),
+        (10, {}, None),
+    ],
+)
+def test_a_cluster_that_fills_its_limit_gets_a_note(width, limit, note):
+    result = geoclust.scan(LINE, LINE[:, 0] < width, **limit, **QUICK)
+    assert note in said(result) if note else "nearly as large" not in said(result)
+
+
+def test_names_stay_text_in_the_notebook_and_on_the_map():
+    names = [f"<b>{i}</b>" for i in range(40)]
+    result = geoclust.scan(LINE, np.where(MIDDLE, r"$\x$", "b"), name=names, **QUICK)
+    assert "&lt;b&gt;12&lt;/b&gt;" in result._repr_html_()
+    result.plot().figure.canvas.draw()
