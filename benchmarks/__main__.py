@@ -11,11 +11,12 @@ import subprocess
 import sys
 import warnings
 
+from benchmarks import races, scale, scan_races
 from benchmarks.measure import MissingPeerError, Timing
-from benchmarks.races import RACES
-from benchmarks.scale import CASES
 from geoclust import GeoclustWarning
 
+RACES = (*races.RACES, scan_races.scan_counts, scan_races.scan_yes_no)
+CASES = (*scale.CASES, scan_races.scan_85k)
 TABLES = (
     (RACES, ("Work", "geoclust", "Peak memory", "Peer", "Peer's time", "Ratio", "Target")),
     (CASES, ("Work", "Time", "Peak memory")),
