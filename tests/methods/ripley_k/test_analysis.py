@@ -1,10 +1,12 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.spatial.distance import pdist
 
 import geoclust
 from geoclust import GeoclustWarning, InputError
@@ -240,3 +242,54 @@ def test_subsets_measured_afresh_use_each_units_own_margin(correction):
     assert curves.measure.known is not None
     alone = [function.curve(units[subset], 900) for subset in subsets]
     np.testing.assert_array_equal(curves.measure(units, subsets), alone)
+
+
+@pytest.mark.parametrize(
+    ("options", "least", "which"),
+    [
+        ({}, 1.5, "the draws"),
+        ({}, 0, "K and the draws"),
+        ({"counts": np.arange(30)}, 0, "K and the draws"),
+    ],
+)
+def test_slow_translation_weights_are_interpolated_with_a_note(monkeypatch, options, least, which):
+    rng = np.random.default_rng(0)
+    polygon = twins.ragged_polygon(rng)
+    points = twins.points_in(polygon, rng, 30)
+    options |= {"window": polygon, "radii": [2, 5], "correction": "translate", "permutations": 1}
+    own = 2 * np.sum(pdist(points) <= 5)
+    exact = geoclust.ripley_k(points, seed=1, **options)
+    assert not any("interpolated" in note for note in exact.notes)
+    monkeypatch.setattr(Translation, "is_worth_tabulating", lambda _, pairs: pairs > least * own)
+    quick = geoclust.ripley_k(points, seed=1, **options)
+    assert any(f"weights for {which} were interpolated" in note for note in quick.notes)
+    assert np.array_equal(quick.k, exact.k) == (which == "the draws")
+    assert quick.k == pytest.approx(exact.k, rel=1e-3)
+    assert not np.array_equal(quick.null_distribution, exact.null_distribution)
+    assert quick.null_distribution == pytest.approx(exact.null_distribution, rel=1e-3)
+
+
+def test_the_verdict_ranks_k_as_the_interpolated_draws_were_measured(monkeypatch):
+    """A table that doubles every weight must not turn random points into dispersed ones."""
+    points, square = np.random.default_rng(0).random((40, 2)), shapely.box(0, 0, 1, 1)
+    tabulated = Translation.tabulated
+
+    def crude(*arguments):
+        made = tabulated(*arguments)
+        return replace(made, table=made.table / 2)
+
+    monkeypatch.setattr(Translation, "tabulated", crude)
+    monkeypatch.setattr(Translation, "is_worth_tabulating", lambda _, pairs: pairs > 2000)
+    result = geoclust.ripley_k(
+        points, window=square, radii=[0.3], correction="translate", permutations=39, seed=1
+    )
+    assert result.k < result.null_distribution.min()
+    assert result.verdict == "not significant"
+
+
+def test_only_minutes_of_exact_translation_weights_are_worth_a_table():
+    plain = Translation.of(Window(shapely.box(0, 0, 1, 1)))
+    intricate = Translation.of(Window(shapely.Point(0, 0).buffer(1, quad_segs=500)))
+    assert intricate.is_worth_tabulating(1e7)
+    assert not intricate.is_worth_tabulating(1e4)
+    assert not plain.is_worth_tabulating(1e12)
