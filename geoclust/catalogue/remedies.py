@@ -25,8 +25,8 @@ AS_NUMBERS = Remedy(
 )
 AS_MISSING = Remedy("replace them with NaN", "list them in --missing", "set them to NULL")
 NO_DATA = Remedy(
-    "replace it with NaN, or read the file with missing={code}",
-    "add --missing {code}",
+    "replace it with NaN, or read the file with missing={listed}",
+    "add {flags}",
     "set it to NULL",
 )
 NO_CRS = Remedy("gdf.set_crs(None, allow_override=True)", "--crs none", "a layer with no CRS")

@@ -38,9 +38,9 @@ _PLAIN = {
 # Flags are listed, not just any letters, so that "5 km" and "300 m" do not pass for numbers.
 _DRESSED = re.compile(
     r"""(?P<minus>[-+−]?)(?P<before>[$€£¥]?)\s*(?P<digits>[-+−]?[\d.,](?:[\d.,\s'’]*\d)?)
-    \s*(?P<after>[%€$£]?)
-    (?:\s*(?P<note>[(\[][^\W\d_][^\d()\[\]]*[)\]]|[*†‡§ᴬᴮᴰᴱᵖʳᵉ]+|[-+])
-    |\s+(?P<apart>[bcdefinprsuz]{1,3}|[A-FPRU])
+    (?:\s*(?P<after>[%€$£]))?
+    (?:\s*(?P<note>[(\[](?:[^\W\d_][^\d()\[\]]*|\d)[)\]]|[*†‡§ᴬᴮᴰᴱᵖʳᵉ]+|[-+])
+    |\s+(?P<apart>[bcdefinprsuz]{1,3}|[aA-FPRU])
     |(?P<attached>[A-Fbeprsu]))?""",
     re.VERBOSE,
 )
@@ -54,7 +54,7 @@ USUALLY_MISSING = frozenset({"NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "
 # Among numbers or yes/no values these can only mean "no value"; among words they are words.
 _PLAIN_GAPS = {"", "n.a.", ".", *ERRORS, *(word.casefold() for word in USUALLY_MISSING)}
 _SUPPRESSED = re.compile(
-    r"none|[-–—]{1,3}|\.{2,4}|…|\?|\*+|[†‡]|:\s*@?[a-z]{0,3}|[(\[](?:[a-z]|n/?a)[)\]]|n[./]?d\.?"
+    r"none|[-–—]{1,3}|\.{2,4}|…|\?|\*+|[†‡#~/]|:\s*@?[a-z]{0,3}|[(\[](?:[a-z]|n/?a)[)\]]|n[./]?d\.?"
     r"|(?:data )?(?:suppressed|unreliable|missing|withheld|confidential|unavailable"
     r"|not (?:available|applicable|reported))|no data|insufficient data"
 )
@@ -194,7 +194,7 @@ def sort_cells(cells: Mapping[Any, Any], decimal: str | None = None) -> Sorted:
             found.numbers[key] = parts["minus"] + parts["digits"]
             if flag := parts["note"] or parts["apart"] or parts["attached"]:
                 found.flags[key] = flag
-            if sign := parts["before"] + parts["after"]:
+            if sign := parts["before"] + (parts["after"] or ""):
                 found.signs[key] = sign
             if parts["attached"]:
                 attached.append(key)
@@ -253,5 +253,12 @@ def no_data_doubt(name: str, numbers: np.ndarray, read_as: str = "read as a numb
     shown = [f"{code:.15g}" for code in np.unique(codes)[::-1]]
     return (
         f"{name} has {listing(shown)} in {counted(len(codes), 'row')}, {read_as}. That is a usual "
-        f"code for no data. If it means no value here, {remedies.NO_DATA(code=shown[0])}."
+        f"code for no data. If it means no value here, {no_data_remedy(codes)}."
     )
+
+
+def no_data_remedy(codes: np.ndarray) -> str:
+    """Say how to make all these codes missing."""
+    shown = [repr(float(code)).removesuffix(".0") for code in np.unique(codes)[::-1]]
+    listed = shown[0] if len(shown) == 1 else f"[{', '.join(shown)}]"
+    return remedies.NO_DATA(listed=listed, flags=" ".join(f"--missing {code}" for code in shown))

@@ -104,7 +104,7 @@ def yes_no(series: pd.Series) -> tuple[np.ndarray, np.ndarray]:
         if cells.no_data_codes(found := _as_floats([str(value) for value in others])).all():
             raise InputError(
                 f"{subject(series, 'observed')} is not yes/no: it also has {listing(others)}. If "
-                f"that means no value, {remedies.NO_DATA(code=f'{found[0]:.15g}')}."
+                f"that means no value, {cells.no_data_remedy(found)}."
             )
         relation, value = "==", distinct[answers.index(1) if 1 in answers else 0]
         if pd.api.types.is_numeric_dtype(series) and len(distinct) > 10:

@@ -15,14 +15,15 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from geoclust.errors import InputError
-from geoclust.files.readers import delimited, margins, plain_columns
+from geoclust.files.readers import delimited, plain_columns
 from geoclust.files.readers.columns import Style
 from geoclust.files.readers.layout import Table, find_table
+from geoclust.files.readers.rows import AVERAGES, SUMS, is_summary
 
 HEAD, TAIL = 300, 200  # lines; the head holds every row that decides the header
 _BLOCK = 2**18  # bytes that stay in the processor's cache
 _SPACES = "".join(filter(str.isspace, map(chr, range(0x3001))))
-_TOTALS = "|".join(margins.SUMS + margins.AVERAGES)
+_TOTALS = "|".join(SUMS + AVERAGES)
 _NOT_DATA = rf"(?i)^(?:(?:grand |sub-?)?(?:{_TOTALS}):?|[-=_+| ]*)$"
 _ITS_STARTS = list(b"gsitmaGSITMA-=_+|")
 
@@ -85,7 +86,7 @@ def _find(
     tail, more = delimited.split(bottom, delimiter, HEAD + lines + 1)
     if len(head) < HEAD - 30 or swallowing or more or top.count("\r") != top.count("\r\n"):
         return None
-    if any(row.broken or margins.is_summary(row, last=True) for row in head + tail):
+    if any(row.broken or is_summary(row, last=True) for row in head + tail):
         return None
     try:
         table = find_table(head + tail, style.name, delimiter, header_row)

@@ -7,7 +7,7 @@ import io
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import groupby, islice
 from typing import NamedTuple
@@ -22,6 +22,7 @@ _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"
 _SAMPLE_ROWS = 200
 _SAMPLE_SIZE = 2_000_000
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"')
+_VALUED = re.compile(rf'[{_DELIMITERS}]"?-?\d')
 JSON_ROWS = re.compile(rb'(\xef\xbb\xbf)?\s*\[\s*\[\s*"')
 
 
@@ -93,13 +94,26 @@ def _block(lines: list[str], delimiter: str) -> _Block | None:
     return None if outnumbered and (run < 2 or (run < 3 and not block.numeric)) else block
 
 
+def _first_block(lines: Iterable[str]) -> Iterator[str]:
+    """Stop where several lines of numbers end, so that the notes below them have no say."""
+    valued = 0
+    for line in lines:
+        if _VALUED.search(line):
+            valued += 1
+        elif line.count(" ") > 6 or not any(delimiter in line for delimiter in _DELIMITERS):
+            if valued > 3:
+                return
+            valued = 0
+        yield line
+
+
 def _sniff(data: bytes) -> str:
     """Choose the delimiter that cuts the most rows into equally many cells.
 
     csv.Sniffer is misled by titles, by notes and by decimal commas.
     """
     head = io.TextIOWrapper(io.BytesIO(data[:_SAMPLE_SIZE]), "utf-8", "ignore", newline="")
-    lines = list(islice((line for line in head if line.strip()), 2 * _SAMPLE_ROWS))
+    lines = list(islice(filter(str.strip, _first_block(head)), 2 * _SAMPLE_ROWS))
     bare = [line.strip() for line in lines[:_SAMPLE_ROWS]]
     if len(bare) > 1 and "," not in bare[0] and all(map(cells.is_number, bare[1:])):
         return ";"  # One column of numbers: any commas are inside them.

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from geoclust.catalogue.spelling import option
+from geoclust.catalogue.spelling import named, option
 from geoclust.errors import InputError, Notes, suggestion, warn
 from geoclust.files.names import find, folded, quoted
 from geoclust.files.readers.columns import after_selection
@@ -133,6 +133,8 @@ def equal(column: pd.Series, wanted: Sequence[str]) -> tuple[np.ndarray, list[st
         if not found:
             hint = "" if isinstance(target, Decimal) else suggestion(value, texts[:10_000])
             present = f"Its values are {quoted(sorted(texts), 20)}." if texts else "It is empty."
+            if _SIGN.search(value):
+                hint = f" Give each condition on its own, as a further {named('where')}."
             raise InputError(f"Column {column.name!r} has no value {value!r}.{hint} {present}")
         spellings = dict.fromkeys(texts[place] for place in found)
         if isinstance(target, Decimal) and len(spellings) > 1:

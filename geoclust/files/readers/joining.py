@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 import geopandas as gpd
@@ -131,20 +132,33 @@ def _key_columns(
     return pairs
 
 
-def _spelled(frame: pd.DataFrame, columns: list[Any]) -> list[str]:
-    """Write a key as text. Codes that are joined end to end get back the zeros that they lost."""
+def _spelled(frame: pd.DataFrame, columns: list[Any]) -> list[list[str]]:
+    """Write a key as text, in each way that it may have been written.
+
+    Codes that are joined end to end get back the zeros that they lost. The longest code of a
+    column may have lost some too, as in a state with fewer than 100 counties.
+    """
     parts = [keys.spelled(frame[column]) for column in columns]
     if len(parts) == 1:
-        return parts[0]
-    widths = [max(map(len, part), default=0) for part in parts]
-    rows = zip(*parts, strict=True)
-    return ["".join(map(str.zfill, row, widths)) if all(row) else "" for row in rows]
+        return parts
+    longest = [max(map(len, part), default=0) for part in parts]
+    rows = list(zip(*parts, strict=True))
+    return [
+        ["".join(map(str.zfill, row, widths)) if all(row) else "" for row in rows]
+        for widths in product(longest[:1], *(range(one, one + 3) for one in longest[1:]))
+    ]
+
+
+def _in_common(both: tuple[list[str], list[str]]) -> int:
+    ours, theirs = keys.comparable(*both)
+    return len(set(ours) & set(theirs))
 
 
 def _sides(
     layer: pd.DataFrame, table: pd.DataFrame, pairs: list[tuple[list[Any], list[Any]]]
 ) -> list[_Side]:
-    texts = [(_spelled(layer, left), _spelled(table, right)) for left, right in pairs]
+    ways = [list(product(_spelled(layer, left), _spelled(table, right))) for left, right in pairs]
+    texts = [max(one, key=_in_common) if len(one) > 1 else one[0] for one in ways]
     for pair, both in zip(pairs, texts, strict=True):
         for side, whose in enumerate(("layer", "table")):
             if key := keys.rounded(both[side], both[1 - side]):

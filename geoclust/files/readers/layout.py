@@ -17,6 +17,7 @@ from geoclust.files.readers.rows import Row, Shape, before_notes
 from geoclust.inputs import cells
 
 _SAMPLE_ROWS = 200
+_MOST_PREAMBLE = 20  # rows
 _YEAR = re.compile(r"(19|20)\d\d(\.0)?")
 _TIME = re.compile(r"(time|years?|(time |reference )?period)?", re.IGNORECASE)
 
@@ -105,14 +106,14 @@ def _find_header(rows: list[Row], name: str) -> int:
         if _numbers(rows[position + 1]):
             break
         position += 1
-    while position and _is_data(rows[position]) and rows[position - 1].filled > 1:
-        position -= 1  # The first rows of data may be less full than the others.
-        if not _is_data(rows[position]):
-            break
-    else:
-        above = rows[position - 1]
-        if position and above.cells[0] == "" and above.filled == usual - 1:
-            position -= 1  # The first column has no name.
+    if _is_data(rows[position]):
+        position = _above_data(rows, position, usual)
+    elif (below := _below_preamble(rows, position, usual)) is not None:
+        position = below
+    elif position and _lacks_corner(rows[position - 1], usual):
+        # Either the first column has no name, or that row is a heading over the others.
+        heading = _repeats(rows[position - 1].texts) and _heads_numbers(rows, position)
+        position -= not heading
     header = rows[position]
     numbers = _numbers(header)
     if len(numbers) == header.filled and numbers != list(map(str, range(len(numbers)))):
@@ -120,6 +121,47 @@ def _find_header(rows: list[Row], name: str) -> int:
             f"{name} seems to have no header: row {header.number} holds only numbers. {_advice()}"
         )
     return position
+
+
+def _lacks_corner(row: Row, usual: int) -> bool:
+    return row.cells[0] == "" and row.filled == usual - 1
+
+
+def _above_data(rows: list[Row], position: int, usual: int) -> int:
+    """Climb past rows of data, which may be less full than the others, and a section's title."""
+    while position and _is_data(rows[position]):
+        if rows[position - 1].filled > 1 or _lacks_corner(rows[position - 1], usual):
+            position -= 1
+        elif position > 1 and 2 * rows[position - 2].filled > max(usual, 4):
+            position -= 2
+        else:
+            break
+    return position
+
+
+def _below_preamble(rows: list[Row], position: int, usual: int) -> int | None:
+    """Find a header below lines such as "Dataset:, Deaths", which are as full as a narrow table."""
+    found = None
+    for at in range(position + 1, min(position + _MOST_PREAMBLE, len(rows) - 2)):
+        above = rows[at - 1]
+        labelled = ":" in above.first and not _numbers(rows[at])
+        if _numbers(above) and not labelled:
+            break
+        apart = rows[at].spaced and not rows[at + 2].spaced
+        if (apart or labelled) and rows[at].filled >= usual and _heads_numbers(rows, at):
+            found = at
+            if ":" not in rows[at].first:
+                break
+    return found
+
+
+def _heads_numbers(rows: list[Row], position: int) -> bool:
+    """Tell whether a row has a word or a year above each column of numbers."""
+    row = rows[position]
+    shape = Shape(row, rows[position + 1 :])
+    titles = [row.texts[place] for place in shape.numeric if place < len(row.cells)]
+    named = (_YEAR.fullmatch(text) or not cells.stands_for_number(text) for text in titles)
+    return bool(titles) and all(named) and any(map(_numbers, shape.sample))
 
 
 def _advice() -> str:

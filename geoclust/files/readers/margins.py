@@ -8,14 +8,13 @@ from dataclasses import dataclass, field
 
 from geoclust.errors import counted, listing
 from geoclust.files.names import folded, quoted
-from geoclust.files.readers.rows import HEADING, Row, Shape
+from geoclust.files.readers.rows import AVERAGES, HEADING, Row, Shape, is_summary
 from geoclust.inputs import cells
 
-SUMS = ("total", "totals", "sum", "summe", "gesamt", "insgesamt", "totale", "totaal")
-AVERAGES = ("mean", "average")
-_SUMMARY = re.compile(rf"(grand |sub-?)?({'|'.join(SUMS + AVERAGES)}):?", re.IGNORECASE)
-_NOTE = re.compile(r"[*#©†‡]|https?://|(\S+\s+){4}\S|.*:$|(foot)?notes?$|.*: ", re.IGNORECASE)
-_NAME = re.compile(r"(?!(Foot)?[Nn]otes?$)[A-Z][a-z]+(( [a-z]{2,3}){0,2} [A-Z][a-z]+){0,4}")
+_MARKED = re.compile(r"[*©†‡]|https?://|(foot)?notes?$|.* = |(-|\.+|\(\w\)|\[\w\]) ", re.IGNORECASE)
+_NOTE = re.compile(rf"{_MARKED.pattern}|#|(\S+\s+){{4}}\S|.*:$|.*: ", re.IGNORECASE)
+_KEY_LABEL = re.compile(r"((geograph(y|ic|ical)|area|region|name|code|id|label) ?)+", re.IGNORECASE)
+_LINK = re.compile(r"https?://")
 _RULE = re.compile(r"[-=_+| ]*([-=_])\1\1[-=_+| ]*")
 _NO_UNIT = re.compile(r"[-–—]*|[(\[][^\d]*[)\]]")
 _UNIT = re.compile(r"[^\d<>]{1,20}[23]?[)\]]?")
@@ -53,11 +52,6 @@ def _where(rows: list[Row]) -> str:
     return f"row {listing((row.number for row in rows), 3)} ({quoted([rows[0].first])})"
 
 
-def is_summary(row: Row, *, last: bool = False) -> bool:
-    """Tell whether a row starts with a word such as Total. The ``last`` may say of what."""
-    return bool(_SUMMARY.fullmatch(row.first) or (last and re.match(r"(?i)total\b", row.first)))
-
-
 def trim(shape: Shape, rows: list[Row]) -> tuple[list[Row], list[Row], LeftOut]:
     """Return the rows of labels, the rows of data, and all that is left out."""
     out, header = LeftOut(), shape.header.cells
@@ -85,13 +79,9 @@ def _end_of_data(shape: Shape, rows: list[Row]) -> int:
     """Return where the notes start: at the first row like one, below the last that is data."""
     if shape.named == 1 or not rows:
         return len(rows)
-
-    def is_data(at: int) -> bool:
-        # A sentence among notes may have numbers between its commas.
-        lone = rows[at].first.count(" ") > 2 and not shape.is_data(rows[at - 1])
-        return shape.is_data(rows[at]) and not (lone and rows[at - 1].words > 3)
-
-    last = next(filter(is_data, reversed(range(len(rows)))), 0)
+    last = next(
+        (at for at in range(len(rows) - 1, 0, -1) if _is_solid(shape, *rows[at - 1 : at + 1])), 0
+    )
     if not any(shape.numeric):
         # With no numbers to go by, a note and a row of data can look alike under a heading.
         for at in range(last, 0, -1):
@@ -105,26 +95,55 @@ def _end_of_data(shape: Shape, rows: list[Row]) -> int:
     return len(rows)
 
 
+def _is_solid(shape: Shape, above: Row, row: Row) -> bool:
+    """Tell data from a note that has numbers too, as between the commas of a sentence."""
+    if not shape.is_data(row) or shape.lacks_code(row) or _LINK.match(row.first):
+        return False
+    if shape.is_data(above):
+        return True
+    noted = HEADING.match(above.first) or _MARKED.match(above.first)
+    wordy = row.first.count(" ") > 2 and above.words > 3 and not _is_name(row.first)
+    return not (noted or wordy or (above.spaced and shape.has_words(above)))
+
+
 def _opens_notes(shape: Shape, row: Row, above: Row, *, more: bool) -> bool:
-    if HEADING.match(row.first):
+    if HEADING.match(row.first) or (
+        _LINK.match(str(row.cells[0])) and not _LINK.match(above.first)
+    ):
         return True
     apart = (row.spaced and not shape.usually_spaced) or is_summary(above)
+    stray, worded, fits = shape.lacks_code(row), shape.has_words(row), shape.fits(row)
     if shape.has_numbers(row):
-        return (row.first.endswith(":") and row.filled == 2) or (apart and not shape.fits(row))
+        labelled = row.first.endswith(":") and row.filled == 2 and not is_summary(row)
+        marked = stray and bool(_MARKED.match(row.first))
+        return labelled or marked or (apart and (not fits or (stray and worded)))
     alone, short = row.filled == 1, len(row.cells) < shape.named
-    if alone and not short and not apart and _NAME.fullmatch(row.first):
+    if alone and not short and not apart and _is_name(row.first):
         return False
     if (alone or short) and row.cells[0] != "" and _NOTE.match(row.first):
         return True
-    words = [row.texts[place] for place in shape.numeric if 0 < place < len(row.cells)]
-    worded = not all(map(cells.stands_for_number, words))
+    blank = shape.is_blank(row)
     if apart:
-        return alone or worded or row.is_prose or not shape.fits(row)
-    if worded and row.words > 4 and row.first.count(" ") > 1 and not _NAME.fullmatch(row.first):
+        return (
+            alone or worded or row.is_prose or not fits or (blank and (stray or is_summary(above)))
+        )
+    if stray and row.cells[0] != "" and (row.is_prose or (alone and " " in row.first)):
+        return True
+    if (worded or (blank and row.is_prose)) and row.words > 4 and row.last.endswith("."):
+        return True
+    sentence = row.first.count(" ") > 1 and not _is_name(row.first)
+    if worded and row.words > 4 and (sentence or not fits):
         return True
     if short and not row.broken and (row.is_prose or (alone and more and shape.named > 2)):
         return True
     return alone and bool(_RULE.fullmatch(row.first))
+
+
+def _is_name(text: str) -> bool:
+    """Tell the name of a place, in which all but the short words have capitals."""
+    words = [word for word in text.split() if len(word) > 3] or text.split()
+    plain = ":" not in text and not _MARKED.match(text) and text[:1].isupper()
+    return plain and not any(word[0].islower() for word in words)
 
 
 def _is_labels(header: Row, rows: list[Row]) -> bool:
@@ -148,7 +167,9 @@ def _is_labels(header: Row, rows: list[Row]) -> bool:
                     return False
                 over_codes.append(label)
     labels = [label for _, label in over_numbers]
-    if not labels or any(re.fullmatch(r"[<>≤≥~]=?\s*[-\d.,]+", label) for label in labels):
+    if not labels:
+        return any(map(_KEY_LABEL.fullmatch, over_codes))
+    if any(re.fullmatch(r"[<>≤≥~]=?\s*[-\d.,]+", label) for label in labels):
         return False
     if len(rows) > 3 and all(map(_NO_UNIT.fullmatch, over_text)):
         # With nothing to say above the text, short words are units.
@@ -169,6 +190,7 @@ def _is_labels(header: Row, rows: list[Row]) -> bool:
         for name, label in zip(header.texts, first.texts, strict=False)
     )
     keyed = any(over_codes) or (over_numbers[0][0] == 0 and len(words) > 1)
+    keyed = keyed or any(map(_KEY_LABEL.fullmatch, over_text))
     long = sum(bool(re.search(r"\w\W+\w", word)) for word in words)
     return keyed or echoes or len(words) > 2 or long > 1
 
@@ -193,7 +215,7 @@ def _find_totals(shape: Shape, body: list[Row], summaries: list[Row], out: LeftO
         keyless = any(not texts[p] and p not in shape.numeric for p in named)
         alone, last = len(summaries) == 1, row is body[-1]
         sure = is_summary(row) and (aside or keyless or place in shape.numeric)
-        loosely = last and is_summary(row) and bool(out.notes)
+        loosely = last and is_summary(row) and (bool(out.notes) or shape.lacks_code(row))
         if summed and (sure or (alone and _adds_up(row, others, shape, loosely=loosely))):
             out.totals.append(row)
         elif alone and last and is_summary(row):

@@ -14,7 +14,11 @@ HEADING = re.compile(
     r"(\(s\))?\s*:",
     re.IGNORECASE,
 )
+SUMS = ("total", "totals", "sum", "summe", "gesamt", "insgesamt", "totale", "totaal")
+AVERAGES = ("mean", "average")
+_SUMMARY = re.compile(rf"(grand |sub-?)?({'|'.join(SUMS + AVERAGES)}):?", re.IGNORECASE)
 _SENTENCE = re.compile(r"(\S+\s+){4}\S")
+_CODE = re.compile(r"(?=\D*\d)[^\W_][\w.-]*")
 _SAMPLE_ROWS = 50
 
 
@@ -42,6 +46,11 @@ class Row(NamedTuple):
         return next((str(cell) for cell in self.cells if cell != ""), "")
 
     @property
+    def last(self) -> str:
+        """The last cell that is not empty."""
+        return next((str(cell) for cell in reversed(self.cells) if cell != ""), "")
+
+    @property
     def words(self) -> int:
         """How many words follow another in the same cell: many in a sentence, few in data."""
         return sum(text.count(" ") for text in self.texts)
@@ -52,6 +61,21 @@ class Row(NamedTuple):
         texts = [text for text in self.texts if text]
         said = len(texts) == 1 or (len(texts) == 2 and len(texts[0]) <= 3)
         return said and bool(_SENTENCE.match(texts[-1]) or re.search(r"[a-z]\.$", texts[-1]))
+
+
+def is_summary(row: Row, *, last: bool = False) -> bool:
+    """Tell whether a row starts with a word such as Total. The ``last`` may say of what."""
+    return bool(_SUMMARY.fullmatch(row.first) or (last and re.match(r"(?i)total\b", row.first)))
+
+
+def _first_block(rows: list[Row]) -> list[Row]:
+    """Stop at an empty row or a total, if the rows above it show what the numbers are like."""
+    valued = 0
+    for at, row in enumerate(rows):
+        if valued > 2 and (is_summary(row) or (row.spaced and not rows[at - 1].spaced)):
+            return rows[:at]
+        valued += any(map(cells.is_value, row.texts[1:]))
+    return rows
 
 
 def before_notes(rows: list[Row]) -> list[Row]:
@@ -75,13 +99,16 @@ class Shape:
         named = (place for place, cell in enumerate(header.cells, 1) if cell != "")
         self.named = max(named, default=self.width)
         first = []
-        for row in before_notes(rows[:_SAMPLE_ROWS]):
+        for row in before_notes(_first_block(rows[:_SAMPLE_ROWS])):
             if len(first) > 1 and self.named > 1 and row.filled == 1 and row.first.endswith(":"):
                 break
             if self.fits(row) and (row.filled > 1 or self.named == 1):
                 first.append(row)
         self.sample = [row for row in first if not row.is_prose] or first
         self.usually_spaced = 2 * sum(row.spaced for row in self.sample) > len(self.sample) > 2
+        # The first rows may be labels, or a whole country.
+        keys = [str(row.cells[0]) for row in self.sample[2:] if not is_summary(row)]
+        self.coded = len(keys) > 1 and all(map(_CODE.fullmatch, keys))
         self.numeric = []  # the places of the columns of numbers
         for place, texts in enumerate(zip_longest(*(r.texts for r in self.sample), fillvalue="")):
             values = sum(map(cells.is_value, texts))
@@ -92,10 +119,25 @@ class Shape:
         """Tell whether a row has a cell for each column, and no more."""
         return len(row.cells) >= self.named and not any(row.cells[self.width :])
 
+    def lacks_code(self, row: Row) -> bool:
+        """Tell a row that starts with something else, where the rows of data start with a code."""
+        return self.coded and not _CODE.fullmatch(str(row.cells[0]))
+
+    def has_words(self, row: Row) -> bool:
+        """Tell whether a row has a word in a column of numbers."""
+        return not all(map(cells.stands_for_number, self._values(row)))
+
+    def is_blank(self, row: Row) -> bool:
+        """Tell whether a row is empty in the columns of numbers, if there are any."""
+        return any(self.numeric) and not any(self._values(row))
+
     def has_numbers(self, row: Row) -> bool:
-        """Tell whether a row has a number in a column of numbers. A note's number comes first."""
-        places = (place for place in self.numeric if 0 < place < len(row.cells))
-        return any(cells.is_value(str(row.cells[place])) for place in places)
+        """Tell whether a row has a number in a column of numbers."""
+        return any(map(cells.is_value, self._values(row)))
+
+    def _values(self, row: Row) -> list[str]:
+        # The first column is passed over, because a note's number stands there.
+        return [str(row.cells[place]) for place in self.numeric if 0 < place < len(row.cells)]
 
     def is_data(self, row: Row) -> bool:
         """Tell a row that is surely data. Others may be data too, with few values."""
