@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 
 from geoclust.kernels.jit import instruction
 
@@ -51,25 +50,30 @@ def sweep(_context: Any, table: Any, units: Any, _start: Any, _stop: Any, sums: 
             _rows(context, builder, signature.args[i], arguments[i], kind)
             for i, kind in ((0, _WHOLE), (1, _I32), (4, _WHOLE))
         )
+        binary = ir.FunctionType(_WHOLE, [_WHOLE] * 2)
         add, subtract, greater, lesser = (
-            cgutils.get_or_insert_function(
-                builder.module, ir.FunctionType(_WHOLE, [_WHOLE] * 2), f"llvm.{name}.v{WIDTH}i16"
-            )
+            builder.module.declare_intrinsic(f"llvm.{name}.v{WIDTH}i16", fnty=binary)
             for name in ("sadd.sat", "ssub.sat", "smax", "smin")
         )
         zero, top, bottom = (ir.Constant(_WHOLE, [x] * WIDTH) for x in (0, LARGEST, -LARGEST))
-        total, high, low = (
-            cgutils.alloca_once_value(builder, first)
-            for first in (builder.load(out(0), align=2), bottom, top)
-        )
-        with cgutils.for_range(builder, arguments[3], start=arguments[2]) as loop:
-            unit = builder.zext(builder.load(unit_at(loop.index)), _I64)
-            now = builder.call(add, [builder.load(total), builder.load(row_of(unit), align=2)])
-            builder.store(now, total)
-            builder.store(builder.call(greater, [builder.load(high), now]), high)
-            builder.store(builder.call(lesser, [builder.load(low), now]), low)
-        ends = builder.load(high), builder.call(subtract, [zero, builder.load(low)])
-        for row, value in enumerate((builder.load(total), *ends)):
+        firsts, entry = (arguments[2], builder.load(out(0), align=2), bottom, top), builder.block
+        loop, after = map(builder.append_basic_block, ("loop", "after"))
+        builder.branch(loop)
+
+        builder.position_at_end(loop)
+        index, total, high, low = carried = [builder.phi(first.type) for first in firsts]
+        unit = builder.zext(builder.load(unit_at(index)), _I64)
+        total = builder.call(add, [total, builder.load(row_of(unit), align=2)])
+        high, low = builder.call(greater, [high, total]), builder.call(lesser, [low, total])
+        index = builder.add(index, _I64(1))
+        for value, first, later in zip(carried, firsts, (index, total, high, low), strict=True):
+            value.add_incoming(first, entry)
+            value.add_incoming(later, loop)
+        builder.cbranch(builder.icmp_signed("<", index, arguments[3]), loop, after)
+
+        builder.position_at_end(after)
+        ends = high, builder.call(subtract, [zero, low])
+        for row, value in enumerate((total, *ends)):
             builder.store(value, out(row), align=2)
         return builder.bitcast(builder.icmp_signed("==", builder.call(greater, ends), top), _I64)
 

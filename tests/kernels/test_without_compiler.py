@@ -51,6 +51,7 @@ VARIANTS = {
         {"column": "kind", "strata": "state", "max_units": 3},
         {"column": "cases", "population": "people", "kind": "counts", "max_units": 5},
         {"column": "marked", "shape": "flexible", "max_units": 5},
+        {"column": "cases", "population": "people", "shape": "flexible", "max_units": 5},
     ],
     "runs_test": [{"column": "kind"}, {"column": "marked", "weights": 4}],
     "local_runs_test": [{"column": "kind", "weights": "rook"}],
