@@ -7,7 +7,7 @@ import pytest
 
 import geoclust
 from geoclust.files import write_layer
-from tests.qgis.support import COUNTIES, core, counties_frame
+from tests.qgis.support import COUNTIES, core, counties_frame, run
 
 RATE = "unemployment_rate"
 
@@ -84,6 +84,32 @@ def test_the_layer_being_edited_is_not_replaced(tmp_path, suffix):
         write_layer(counties_frame()[["fips", "geometry"]], path)
     assert layer.commitChanges()
     assert geoclust.read(path)["rate"][0] == -1
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "sqlite", "shp"])
+def test_the_toolbox_replaces_a_file_only_once_its_editing_has_ended(tmp_path, suffix):
+    path = tmp_path / f"mine.{suffix}"
+    given = {"INPUT": COUNTIES, "COLUMNS": [RATE], "OUTPUT": str(path)}
+    layer = editing(path)
+    edit(layer, 0, -1.0)
+    with pytest.raises(core.QgsProcessingException, match="being edited"):
+        run("homogeneity", **given)
+    assert layer.commitChanges()
+    assert geoclust.read(path)["rate"][0] == -1
+    if suffix == "sqlite":
+        del layer  # QGIS keeps it open for writing as long as it is shown
+    run("homogeneity", **given)
+    assert len(geoclust.read(path)) == 549
+
+
+def test_two_outputs_do_not_replace_each_other(tmp_path):
+    path, given = tmp_path / "both.gpkg", {"INPUT": COUNTIES, "COLUMNS": [RATE]}
+    with pytest.raises(core.QgsProcessingException, match="replace each other"):
+        run("homogeneity", **given, OUTPUT=str(path), OUTPUT_TABLE=str(path))
+    layer = f"ogr:dbname='{path}' table="
+    run("homogeneity", **given, OUTPUT=f'{layer}"units" (geom)', OUTPUT_TABLE=f'{layer}"curve"')
+    assert len(geoclust.read(path, layer="units")) == 549
+    assert "homogeneity" in geoclust.read(path, layer="curve")
 
 
 def test_a_shapefile_that_is_only_shown_can_be_written_again(tmp_path):

@@ -29,7 +29,7 @@ def refuse_if_in_use(target: Path, files: Iterable[Path]) -> None:
     if _open_for_writing({str(file) for file in files if file.exists()}):
         raise InputError(
             f"{target.name} is being edited in another program, such as QGIS, and those edits "
-            "would be lost. Stop editing it there, or choose another name."
+            "would be lost. Stop editing or close it there, or choose another name."
         )
 
 

@@ -49,12 +49,19 @@ class Job:
         return text_of(self._parameters.get(name), "sink", self._context)
 
     def check_destinations(self, names: Iterable[str], inputs: list[str]) -> None:
-        """Refuse, before the work, a file that cannot be written or that is an input."""
+        """Refuse, before the work, a file that cannot be written, or whose loss would do harm."""
         from geoclust.files import check_output
+        from geoclust.files.writers.in_use import refuse_if_in_use
 
-        for name in names:
-            if _is_file(path := self.destination(name)):
-                check_output(path, inputs)
+        paths = filter(_is_file, map(self.destination, names))
+        targets = [check_output(path, inputs) for path in paths]
+        for target in targets:  # QGIS replaces the whole file, even a database
+            if targets.count(target) > 1:
+                raise InputError(
+                    f"Two outputs would replace each other in {target.name}. Give each its own "
+                    "file, or its own layer with 'Save to GeoPackage'."
+                )
+            refuse_if_in_use(target, target.glob("*") if target.is_dir() else [target])
 
     def _features_of(self, source: Any) -> Iterator[QgsFeature]:
         # geoclust repairs invalid geometry and says so; QGIS's setting would drop it or stop.
