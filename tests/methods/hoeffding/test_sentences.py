@@ -31,7 +31,7 @@ def test_a_pair_says_what_it_found(name, opening, meaning):
     result = pair(name)
     text = said(result)
     assert text.startswith(f"Hoeffding's D {opening} (p = {result.pvalue:.3f}). {meaning}")
-    assert "Rows 60 p-value" in text
+    assert f"D {result.statistic:#.4g} Rows 60 p-value" in text
     assert "near 0 for unrelated values and 1 for a perfect" in text
     assert "calls them dependent too often" in text
     assert CLOSE not in text

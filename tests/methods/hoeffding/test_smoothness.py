@@ -85,6 +85,7 @@ def test_a_chance_relation_of_smooth_columns_loses_its_verdict(misleading, permu
     assert f"{spatial:.3f} not significant" in text
     assert "count as fewer independent rows" in text
     assert "takes the rows as independent" not in text
+    assert not any("*" in cell.get_text() for cell in result.plot().texts)
 
 
 def test_a_real_relation_of_smooth_columns_keeps_its_verdict(misleading):

@@ -24,7 +24,10 @@ def test_clear_groups_are_counted_and_their_likeness_is_put_in_words():
 
 
 def test_random_rows_are_told_that_an_elbow_is_no_test():
-    text = said(homogeneity(NOISE, linkage="ward", scale=True))
+    result = homogeneity(NOISE, linkage="ward", scale=True)
+    text, slope, curvature = said(result), result.elbow(), result.elbow("curvature")
+    assert slope != curvature
+    assert f"Elbow by slope {slope} Elbow by curvature {curvature}" in text
     assert "An elbow is a guide, not a test" in text
     assert "ward, on euclidean distances, scaled" in text
 

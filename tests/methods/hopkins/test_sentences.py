@@ -70,3 +70,16 @@ def test_a_pvalue_equal_to_alpha_is_significant_and_a_simulated_one_hangs_on_the
     at, below = at_and_below(test, test().pvalue)
     assert (at.verdict, below.verdict) == ("clustered", "not significant")
     assert (CLOSE in said(at)) == (CLOSE in said(below)) == bool(permutations)
+
+
+def test_the_advice_says_which_way_each_doubt_leans():
+    text = said(run("clustered", permutations=0))
+    assert "so they cannot fill a box, and H is high even without groups" in text
+    assert "its empty corners raise H" in text
+    assert "Edges distort the Beta p-value, but not the simulated one" in text
+
+
+def test_repeats_come_with_their_spread_and_a_plot_that_says_which_side_is_clustered():
+    result = run("random", repeats=20, permutations=0)
+    assert f"Repeats 20, standard deviation {result.statistics.std(ddof=1):.2g}," in said(result)
+    assert result.plot(kind="repeats").get_xlabel() == "H (0 regular, 0.5 random, 1 clustered)"

@@ -79,7 +79,7 @@ def test_a_law_that_would_take_too_long_is_simulated(grid, monkeypatch):
 @pytest.mark.parametrize("permutations", [0, 999])
 def test_a_map_in_two_halves_is_told_that_nothing_can_be_found(counties, permutations):
     west = counties.centroid.x < counties.centroid.x.median()
-    with pytest.warns(GeoclustWarning, match="^Nothing can be found.*will not help.*weights=12"):
+    with pytest.warns(GeoclustWarning, match="^Nothing can.*not help.*more neighb.*weights=12"):
         local = counties.clust.local_runs_test(column=west, permutations=permutations, seed=1)
     assert "Too few draws" not in str(local)
     assert "does not mean that the map is random" in " ".join(str(local).split())

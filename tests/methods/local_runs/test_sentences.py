@@ -2,9 +2,11 @@ from functools import partial
 
 import numpy as np
 import pytest
+from matplotlib.colors import to_hex
 
 from geoclust import GeoclustWarning
 from geoclust.methods.local_runs.doubts import units_needed
+from geoclust.plots import style
 from tests import reference
 from tests.sentences import CLOSE, at_and_below, said
 
@@ -40,6 +42,7 @@ def test_alternating_lists_are_counted_as_dispersed():
     result = table.clust.local_runs_test(following, "use", permutations=0)
     assert (result.verdict == "dispersed").all()
     assert ": 0 clustered and 400 dispersed, at" in said(result)
+    assert "no unit stands out" not in said(result)
     assert (result._n_clustered, result._n_dispersed) == (0, 400)
     one_side = table.clust.local_runs_test(
         following, "use", permutations=0, alternative="dispersed", alpha=0.1
@@ -82,3 +85,23 @@ def test_a_small_patch_that_the_draws_miss_is_sent_to_the_exact_pvalues():
     with pytest.warns(GeoclustWarning, match="Too few draws.*or permutations=0 for exact"):
         assert local(patch, 8, permutations=999)._n_clustered == 0
     assert local(patch, 8).verdict[210] == "clustered"
+
+
+def test_an_island_is_not_counted_as_tested():
+    layer = GRID.assign(use=BAND).drop([1, 20, 21])  # the neighbours of a corner
+    with pytest.warns(GeoclustWarning, match="island|no neighbour"):
+        text = said(layer.clust.local_runs_test("queen", "use", permutations=0))
+    assert "Of 396 units tested" in text
+
+
+def test_the_map_gives_each_verdict_its_own_colour():
+    result = local(BAND)
+    legend = result.plot().get_legend()
+    shown = {
+        text.get_text(): to_hex(patch.get_facecolor())
+        for text, patch in zip(legend.get_texts(), legend.get_patches(), strict=True)
+    }
+    assert shown == {
+        f"{verdict} ({count})": to_hex(style.VERDICTS[verdict])
+        for verdict, count in result.verdict.value_counts().items()
+    }

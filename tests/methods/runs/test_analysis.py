@@ -126,7 +126,7 @@ def test_the_alternatives_point_the_right_way(grid):
 def test_a_chequerboard_has_few_runs_and_the_result_says_why(grid):
     result = grid.clust.runs_test("rook", np.add(*np.divmod(np.arange(400), 20)) % 2, seed=0)
     assert set(result.runs) == {2}
-    assert "100% of neighbours differ" in result.notes[-1]
+    assert "100% of neighbours differ from their unit, against 50% by chance" in result.notes[-1]
     assert result.join_counts().verdict == "dispersed"
     assert "chequerboard" not in str(grid.clust.runs_test("rook", "hotspot25"))
 

@@ -41,6 +41,7 @@ def test_the_runs_test_says_what_it_found(pattern, alternative, opening, meaning
     assert f"Total runs {result.statistic} Expected 113.3 (variance {result.variance:.2f})" in text
     sides = "two-sided" if alternative == "two-sided" else f"one-sided, {alternative}"
     assert f"p-value {result.pvalue:.3f} ({sides}; 999 draws, seed 1) p-value, normal" in text
+    assert f"z-score {result.zscore:#.4g} p-value" in text
     assert "Few runs mean clustering" in text
     assert CLOSE not in text
 
@@ -60,10 +61,17 @@ def test_join_counts_say_what_they_found(pattern, rows):
     assert f"{result.bw:g} join" in text
     assert "between unlike neighbours, where shuffled maps have about 26.67." in text
     assert rows in text
+    assert f"z-score {result.zscore:#.4g} p-value" in text
+
+
+def test_the_table_counts_the_units_by_their_runs():
+    # Only the lists of the two units at the border hold both categories.
+    assert "Runs 1 2 3 Units 58 1 1" in said(runs("clustered"))
 
 
 def test_the_plots_say_which_side_is_clustered():
-    for ax in (runs("clustered").plot(kind="null"), joins("clustered").plot()):
+    result = runs("clustered")
+    for ax in (result.plot(), result.plot(kind="null"), result.join_counts().plot()):
         assert "(fewer is more clustered)" in ax.get_xlabel()
         assert "Clustered (p = 0.002)." in " ".join(ax.get_title("left").split())
 
