@@ -5,6 +5,7 @@ import pytest
 
 from geoclust import GeoclustWarning
 from geoclust.execution.runner import Runner
+from geoclust.methods.scan.analysis import Scan
 from tests import twins
 
 
@@ -36,6 +37,9 @@ def test_the_notice_comes_first_and_names_the_remedy(layer, method, options, rem
         getattr(layer.clust, method)("case", permutations=400_000, n_jobs=1, **options)
 
 
-def test_a_report_gives_notice_too(layer, tmp_path):
-    with pytest.raises(GeoclustWarning, match=r"take roughly \d+ minutes?\. Fewer permutations="):
-        layer.clust.report(tmp_path / "long.html", "case", permutations=400_000, n_jobs=1)
+@pytest.mark.parametrize("column", ["case", "number"])
+def test_a_report_counts_its_scan_at_the_start(layer, tmp_path, monkeypatch, column):
+    monkeypatch.setattr(Scan, "seconds", lambda *_: 600.0)
+    clust = layer.assign(number=layer.geometry.x).clust
+    with pytest.raises(GeoclustWarning, match=r"roughly 1[01] minutes\. Fewer permutations= will"):
+        clust.report(tmp_path / "long.html", column, n_jobs=1)

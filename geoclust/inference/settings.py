@@ -24,6 +24,7 @@ class Settings:
     permutations: int
     alpha: float
     runner: Runner
+    later: float | None = None  # in a call of several tests, the seconds of those after this one
     _announced: list[float] = field(default_factory=list, compare=False)  # shared by its copies
 
     @classmethod
@@ -50,6 +51,8 @@ class Settings:
 
         ``seconds`` are those of one core, and ``remedy`` is the subject of "will shorten it".
         """
+        if self.later is not None:  # the whole call may lack this test's own options
+            seconds, remedy = seconds + self.later, f"Fewer {option('permutations')}"
         minutes = seconds / self.runner.threads / 60
         if minutes > 1 and not self._announced:
             self._announced.append(minutes)

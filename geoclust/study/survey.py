@@ -59,6 +59,17 @@ def survey(
     )
     variable, places, comparison = mapped.variable, prepare_places(mapped, name), None
     of_input = list(notes)
+    limit = ""
+    if len(variable.values) > LARGE_MAP:
+        design = replace(design, max_units=LARGE_WINDOW)
+        limit = (
+            f"The map has over {LARGE_MAP:,} units, so the scan's window was limited to "
+            f"{LARGE_WINDOW:,} units, and a larger cluster shows as several. To scan without that "
+            f"limit, run {analysis('scan')}."
+        )
+    scanner = Scan.of(variable, design, runner)
+    settings = replace(settings, later=scanner.test_seconds(settings.permutations))
+
     if variable.kind == "yes_no":
         marked = variable.column if observed is None and universe is None else observed
         fair = columns["risk"], columns["strata"]
@@ -73,15 +84,7 @@ def survey(
             notes.warn(f"{option('window')} is used only with a yes/no column.")
         neighbors = NeighborTest.of(variable, None, settings, notes).run(settings, notes)
 
-    limit = ""
-    if len(variable.values) > LARGE_MAP:
-        design = replace(design, max_units=LARGE_WINDOW)
-        limit = (
-            f"The map has over {LARGE_MAP:,} units, so the scan's window was limited to "
-            f"{LARGE_WINDOW:,} units, and a larger cluster shows as several. To scan without that "
-            f"limit, run {analysis('scan')}."
-        )
-    one_sided = replace(settings, alternative="clustered")
-    scan = Scan.of(variable, design, runner).run(one_sided, Notes(of_input), places)
+    one_sided = replace(settings, alternative="clustered", later=0.0)
+    scan = scanner.run(one_sided, Notes(of_input), places)
     own = [f"About the scan: {note}" for note in scan.notes if note not in of_input]
     return Survey(variable, neighbors, scan, comparison, limit, (*notes, *own))

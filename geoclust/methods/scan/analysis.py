@@ -146,6 +146,11 @@ class Scan:
         """Return the rough time that one core takes to scan that many maps."""
         return self.windows.seconds(self.model, draws)
 
+    def test_seconds(self, draws: int) -> float:
+        """Return the rough time of `test`, which may scan twice."""
+        twice = isinstance(self.model, Counts) and self.design.overdispersion == "check"
+        return self.seconds(draws) * (1 + twice)
+
     def search(
         self, model: Model, count: int, runner: Runner
     ) -> tuple[Iterator[Window], np.ndarray]:
@@ -166,7 +171,7 @@ class Scan:
         """Find and test the clusters, with the weighted scan too if the design asks for it."""
         plain = self.model
         wanted = self.design.overdispersion if isinstance(plain, Counts) else False
-        self._announce(settings, twice=wanted == "check")
+        self._announce(settings)
         first = replace(settings, permutations=0) if wanted is True else settings
         found = self._find(plain, first)
         if not wanted:
@@ -190,10 +195,10 @@ class Scan:
         doubted = result.verdict == "clustered" and robust and robust.verdict != "clustered"
         return replace(result, verdict="uneven") if doubted else result
 
-    def _announce(self, settings: Settings, *, twice: bool) -> None:
+    def _announce(self, settings: Settings) -> None:
         limit = "max_units" if self.design.max_units else "max_share"
         remedy = f"Fewer {option('permutations')} or a smaller {option(limit)}"
-        settings.announce(self.seconds(settings.permutations) * (1 + twice), remedy)
+        settings.announce(self.test_seconds(settings.permutations), remedy)
 
     def _find(self, model: Model, settings: Settings) -> Found:
         clusters, draws = self.search(model, settings.permutations, settings.runner)
