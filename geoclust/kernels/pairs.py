@@ -15,6 +15,7 @@ from geoclust.kernels.jit import inlined, kernel
 from geoclust.kernels.lanes import LANES, load, spread, store, where
 
 DRAWS_AT_ONCE = 64  # the bits of a machine word
+BYTE_ROW = 256 + 8  # rows of just 256 would all compete for the same few lines of the cache
 
 
 @inlined
@@ -150,26 +151,25 @@ def add_drawn_pairs(
     rings: np.ndarray,
     weights: np.ndarray,
     lowest: int,
-    both: np.ndarray,
     sums: np.ndarray,
 ) -> None:
     """Sum the listed pairs' weights by ring, from ``lowest`` on, and by the draws that hold them.
 
     Bit ``d`` of ``words[i]`` says that unit ``i`` is in draw ``d``. ``sums[ring, k, byte]`` is for
     the pairs that are in just those of draws ``8k`` to ``8k + 7`` which the byte names, so a pair
-    costs eight additions for 64 draws. ``both`` is scratch space, as long as ``words``.
+    costs eight additions for 64 draws. Its last axis is `BYTE_ROW` long.
     """
+    flat, size = sums.ravel(), np.uint64(8 * BYTE_ROW)
     for c in range(len(starts) - 1):
-        word, begin = words[first + c], starts[c]
-        size = starts[c + 1] - begin if word else 0
-        for p in range(size):
-            both[p] = word & words[np.uint64(others[np.uint64(begin + p)])]
-        for p in range(size):
-            pair = np.uint64(begin + p)
-            held, weight, ring = both[p], weights[pair], np.uint64(np.int64(rings[pair]) - lowest)
+        word = words[first + c]
+        for p in range(starts[c], starts[c + 1] if word else starts[c]):
+            pair = np.uint64(p)
+            held, weight = word & words[np.uint64(others[pair])], weights[pair]
+            ring = np.uint64(np.int64(rings[pair]) - lowest)
             if ring < np.uint64(len(sums)):
                 for k in range(8):
-                    sums[ring, k, (held >> np.uint64(8 * k)) & np.uint64(255)] += weight
+                    byte = (held >> np.uint64(8 * k)) & np.uint64(255)
+                    flat[ring * size + np.uint64(k * BYTE_ROW) + byte] += weight
 
 
 @kernel

@@ -6,9 +6,10 @@ import numpy as np
 
 from geoclust.kernels.boxes import ROOT, gap2, reach2, skip
 from geoclust.kernels.jit import kernel
-from geoclust.kernels.lanes import LANES, load, minimum, root, store
+from geoclust.kernels.lanes import LANES, load, minimum, root, spread, store
 
 BANDS = 4 * LANES
+_ROW = BANDS + LANES  # of the tally, with room for the pairs out of reach
 
 
 @kernel
@@ -29,7 +30,7 @@ def add_excess(
     """
     leaves, rows = len(tree) // 2, shares.shape[1]
     scale, limit = 1 / frame[3], (BANDS * frame[3]) ** 2
-    bands, tally = np.empty(len(x)), np.zeros(BANDS + 1)
+    bands, tally = np.empty(len(x)), np.zeros((4, _ROW))
     for c in range(len(floors)):
         cx, cy, floor, filled = x[first + c], y[first + c], floors[c], 0
         if floor >= limit:
@@ -47,16 +48,9 @@ def add_excess(
                 store(bands, filled, minimum(root(dx * dx + dy * dy) * scale, float(BANDS)))
                 filled += LANES
             node = skip(node)
-        for band in range(BANDS):
-            tally[band] = 0.0
-        for p in range(0, filled, 4):  # four at a time, so that each need not wait for the last
-            at = np.uint64(p)
-            a, b = np.uint32(bands[at]), np.uint32(bands[at + np.uint64(1)])
-            d, e = np.uint32(bands[at + np.uint64(2)]), np.uint32(bands[at + np.uint64(3)])
-            tally[a] += 1.0
-            tally[b] += 1.0
-            tally[d] += 1.0
-            tally[e] += 1.0
+        for p in range(0, filled, 4):
+            for row in range(4):  # in four rows, so that an addition need not wait for the last
+                tally[row, np.uint32(bands[np.uint64(p + row)])] += 1.0
         u, v = (cx - frame[0]) / frame[2], (cy - frame[1]) / frame[2]
         left = (int(u) * rows + int(v)) * BANDS
         right, u, v = left + rows * BANDS, u - int(u), v - int(v)
@@ -65,4 +59,8 @@ def add_excess(
             up = band + BANDS
             above = load(shares, left + up) * (1 - u) + load(shares, right + up) * u
             excess = 1.0 / (below * (1 - v) + above * v) - 1.0
-            store(sums, band, load(sums, band) + load(tally, band) * excess)
+            pairs = spread(0.0)
+            for at in range(band, 4 * _ROW, _ROW):
+                pairs = pairs + load(tally, at)
+                store(tally, at, spread(0.0))
+            store(sums, band, load(sums, band) + pairs * excess)

@@ -111,7 +111,10 @@ class Window:
         """Return ``count`` independent, uniformly random points."""
         cells, on_edge, *_ = self._cover
         if len(cells) == 1 and not on_edge[0]:
-            return cells[0, :2] + rng.random((count, 2)) * cells[0, 2:]
+            points = rng.random((count, 2))
+            for axis in range(2):  # NumPy is slow to broadcast over rows of two
+                points[:, axis] = cells[0, axis] + points[:, axis] * cells[0, axis + 2]
+            return points
         tries_each = (cells[:, 2] * cells[:, 3]).sum() / self.area
         found, missing = [np.empty((0, 2))], count
         while missing > 0:

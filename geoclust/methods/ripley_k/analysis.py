@@ -139,14 +139,15 @@ def run_ripley_k(
     settings: Settings,
     notes: Notes,
     draws: np.ndarray | None = None,
+    k: np.ndarray | None = None,
     *,
     compat: str | None = None,
 ) -> RipleyKResult:
-    """Test a checked pattern, against the null's ``draws`` if they are ready."""
+    """Test a checked pattern; the null's ``draws`` and the pattern's own ``k`` may be ready."""
     radii = function.radii
     require_room(settings.permutations, len(radii))
     if pattern.counts is None:
-        k, tested, draws = _of_points(pattern, null, function, settings, notes, draws, compat)
+        k, tested, draws = _of_points(pattern, null, function, settings, notes, draws, k, compat)
     else:
         k, draws = _of_counts(pattern, pattern.counts, null, function, settings, notes)
         tested = k
@@ -178,6 +179,7 @@ def _of_points(
     settings: Settings,
     notes: Notes,
     draws: np.ndarray | None,
+    k: np.ndarray | None,
     compat: str | None,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return K as it is shown, K as it is tested, and the draws."""
@@ -192,7 +194,8 @@ def _of_points(
             plan = SubsetPlan.of(drawn, pattern.coords, count, settings.permutations)
         seconds += plan.seconds if plan else settings.permutations * random_seconds(drawn, count)
     settings.announce(seconds, _remedy(function))
-    k = shown.curve(pattern.points, pairs, runner)
+    if k is None:
+        k = shown.curve(pattern.points, pairs, runner)
     _check_defined(k, radii, notes)
 
     if subsets and plan:

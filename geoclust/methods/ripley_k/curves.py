@@ -11,6 +11,7 @@ import shapely
 
 from geoclust.execution.runner import Runner, spans
 from geoclust.kernels.pairs import DRAWS_AT_ONCE
+from geoclust.methods.ripley_k.edge_weights import Pairs
 from geoclust.methods.ripley_k.function import KFunction, Margins
 from geoclust.methods.ripley_k.pair_table import PairTable, Stored
 from geoclust.methods.ripley_k.point_index import PointIndex
@@ -82,7 +83,7 @@ class SubsetPlan:
         """The time for all the draws."""
         if self._stores:
             once = self.function.seconds(len(self.coords), self.pairs, self.coords)
-            return once + self.pairs * 2e-8 + self.draws * self._walk * 1.5
+            return once + self.pairs * 3e-8 + self.draws * self._walk
         return self.draws * self.function.seconds(self.count, self._drawn_pairs, self.coords)
 
     def curves(self, runner: Runner) -> Curves:
@@ -112,17 +113,33 @@ def tabulate(
 def weighed_pairs(
     function: KFunction, index: PointIndex, margins: Margins, span: tuple[int, int]
 ) -> Iterator[Stored]:
-    """List every pair round these centres, with its ring and weight."""
+    """List the pairs round these centres, with their rings and weights."""
     limits = function.limits
     for batch in index.pairs(*span, np.full(span[1], -1.0), limits[-1]):
+        reverse = None
+        if function.correction in ("isotropic", "none"):
+            batch, reverse = _folded(batch, margins.floors)
         pair = (batch.first, batch.starts.copy(), batch.others.copy())
         rings, weights = batch.rings(limits), np.ones(len(batch.d2))
-        if function.edge:
+        if function.edge and len(rings):
             weights = function.edge.weights(index.x, index.y, margins.floors, batch)
         elif function.correction == "border":  # the pair leaves again when its centre does
             leaving = np.maximum(batch.of_centres(margins.usable), rings).astype(rings.dtype)
             yield Stored(*pair, leaving, -weights)
-        yield Stored(*pair, rings, weights)
+        yield Stored(*pair, rings, weights if reverse is None else weights + reverse)
+
+
+def _folded(batch: Pairs, floors: np.ndarray) -> tuple[Pairs, np.ndarray]:
+    """Drop each pair that weighs 1, if its reverse stays; tell which pairs count for a reverse."""
+    centres = np.repeat(np.arange(batch.span.start, batch.span.stop), np.diff(batch.starts))
+    reverse = batch.d2 <= floors.take(batch.others)
+    kept = np.flatnonzero(
+        (batch.d2 > batch.of_centres(floors)) | (reverse & (centres < batch.others))
+    )
+    starts = np.searchsorted(kept, batch.starts)
+    return Pairs(batch.first, starts, batch.others.take(kept), batch.d2.take(kept)), reverse.take(
+        kept
+    )
 
 
 @dataclass(frozen=True)

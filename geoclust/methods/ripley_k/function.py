@@ -60,7 +60,8 @@ class KFunction:
 
         The costs cut the draws into seeded blocks, so to change one changes seeded results.
         """
-        return 5e-5 + count * 3e-7 + pairs * (self.edge.cost if self.edge else 5e-10)
+        each = 4e-9 if self.far else self.edge.cost if self.edge else 5e-10
+        return 5e-5 + count * 3e-7 + pairs * each
 
     def seconds(self, count: int, pairs: float, points: np.ndarray) -> float:
         """Return a closer guess than `cost`, for a pattern that lies as these points do."""
@@ -80,7 +81,7 @@ class KFunction:
         self, points: np.ndarray, runner: Runner | None = None, *, repeated: bool = False
     ) -> Margins:
         """Return what each point's distance to the boundary means for this correction."""
-        depth = np.zeros(len(points))
+        depth = np.full(len(points), np.inf if self.correction == "none" else 0.0)
         if self.correction in ("isotropic", "border"):
             if self.correction == "isotropic" and repeated:
                 depth = self.window.least_depth(points)

@@ -1,4 +1,4 @@
-"""Every pair of units with its ring and weight. One pass over them serves 64 subsets."""
+"""The pairs of units, each with its ring and weight. One pass over them serves 64 subsets."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from geoclust.execution.threads import checkpoint
-from geoclust.kernels.pairs import DRAWS_AT_ONCE, add_drawn_pairs
+from geoclust.kernels.pairs import BYTE_ROW, DRAWS_AT_ONCE, add_drawn_pairs
 
-_RINGS_AT_ONCE = 512  # 16 kB each
+_RINGS_AT_ONCE = 512  # 17 kB each
 
 
 class Stored(NamedTuple):
@@ -43,13 +43,12 @@ class PairTable:
         return np.vstack(rows)
 
     def _rings(self, words: np.ndarray, lowest: int) -> np.ndarray:
-        by_byte = np.zeros((min(self.radii - lowest, _RINGS_AT_ONCE), 8, 256))
-        scratch = np.empty_like(words)
+        by_byte = np.zeros((min(self.radii - lowest, _RINGS_AT_ONCE), 8, BYTE_ROW))
         for batch in self.batches:
             checkpoint()
-            add_drawn_pairs(words, *batch, lowest, scratch, by_byte)
+            add_drawn_pairs(words, *batch, lowest, by_byte)
         by_draw = np.empty((len(by_byte), 8, 8))
         for bit in range(7, -1, -1):
-            without, with_bit = by_byte[..., : 1 << bit], by_byte[..., 1 << bit :]
+            without, with_bit = by_byte[..., : 1 << bit], by_byte[..., 1 << bit : 2 << bit]
             by_draw[..., bit], by_byte = with_bit.sum(axis=2), without + with_bit
         return by_draw.reshape(-1, DRAWS_AT_ONCE)

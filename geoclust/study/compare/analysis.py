@@ -55,10 +55,12 @@ def compare(pattern: Pattern, radii: Any, settings: Settings, notes: Notes) -> C
     # The other tests keep their doubts to themselves, since the answer does not rest on them.
     nulls = ("standard", "areal")
     ann = {null: run_ann(pattern, null, settings, MutedNotes(notes)) for null in nulls}
-    k = {
-        null: run_ripley_k(pattern, null, function, settings, MutedNotes(notes), draws[null])
-        for null in nulls
-    }
+    k, curve = {}, None
+    for null in nulls:
+        k[null] = run_ripley_k(
+            pattern, null, function, settings, MutedNotes(notes), draws[null], curve
+        )
+        curve = k[null].k.copy()
 
     battery = Battery(pattern.coords, count, function.window.area, _WINDOWS, function.radii, curves)
     own = replace(battery, curves=None).measure(pattern.coords, pattern.observed[None])
