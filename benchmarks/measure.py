@@ -1,4 +1,4 @@
-"""Timing, peak memory, and calls to the peers written in R."""
+"""Timing, peak memory, and calls to other programs."""
 
 from __future__ import annotations
 
@@ -16,6 +16,8 @@ from typing import Any
 
 import numpy as np
 
+ROOT = Path(__file__).parents[1]
+
 
 class MissingPeerError(Exception):
     """The other program is not installed."""
@@ -30,15 +32,33 @@ class Timing:
     megabytes: float = 0.0
 
 
-def timed(work: Callable[[], Any], budget: float = 3.0) -> Timing:
+def cpu_time() -> float:
+    """Return the CPU seconds of this process and of those that it has waited for."""
+    return time.process_time() + sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+
+def timed(
+    work: Callable[[], Any], budget: float = 3.0, clock: Callable[[], float] = cpu_time
+) -> Timing:
     """Run ``work`` up to seven times, until ``budget`` seconds are spent, and keep the best."""
     times: list[float] = []
     while len(times) < 7 and sum(times) <= budget:
-        started = time.perf_counter()
+        started = clock()
         value = work()
-        times.append(time.perf_counter() - started)
+        times.append(clock() - started)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return Timing(min(times), value, peak / (1e6 if sys.platform == "darwin" else 1e3))
+
+
+def in_new_python(setup: str, work: str, tree: Path | str) -> Timing:
+    """Time one expression, whose value must suit JSON, with the geoclust in that folder."""
+    code = (
+        f"import json, sys; sys.path[:0] = {[str(tree), str(ROOT)]}; import geoclust; "
+        f"from benchmarks import maps, measure, races; {setup}; "
+        f"print(json.dumps(vars(measure.timed(lambda: {work}, 0))))"
+    )
+    reply = subprocess.check_output([sys.executable, "-W", "ignore", "-c", code])
+    return Timing(**json.loads(reply))
 
 
 def in_r(task: str, **inputs: Any) -> Timing:

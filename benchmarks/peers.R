@@ -1,10 +1,10 @@
 # The peers written in R. Usage: Rscript peers.R TASK REQUEST.json
-# Prints the seconds that the work took, and the statistic of the observed data.
+# Prints the CPU seconds that the work took, and the statistic of the observed data.
 arguments <- commandArgs(trailingOnly = TRUE)
 task <- arguments[1]
 request <- jsonlite::fromJSON(arguments[2])
 set.seed(1)
-clock <- function(work) system.time(work)[["elapsed"]]
+clock <- function(work) sum(system.time(work)[c("user.self", "sys.self")])
 
 if (task == "hoeffd") {
   suppressMessages(library(Hmisc))

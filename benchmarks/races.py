@@ -1,13 +1,12 @@
 """geoclust against its peers, on the same work.
 
-A race yields our timing first, so that peak memory is ours alone, then each peer's name, timing
-and the ratio that we aim for.
+A race yields our timing first, so that peak memory is ours alone, then each peer's name and
+timing.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -15,12 +14,12 @@ import numpy as np
 import shapely
 
 import geoclust
-from benchmarks.measure import Timing, agree, in_r, scaled, timed
+from benchmarks.measure import ROOT, Timing, agree, in_r, scaled, timed
 
-Race = Iterator[tuple[str, Timing, float]]
-LAYERS = Path(__file__).parents[1] / "tests" / "data"
+Race = Iterator[tuple[str, Timing]]
+LAYERS = ROOT / "tests" / "data"
 SQUARE = shapely.box(0, 0, 1, 1)
-QUIET: dict[str, Any] = {"seed": 1, "progress": False}
+QUIET: dict[str, Any] = {"seed": 1, "n_jobs": 1, "progress": False}
 SHORT_RADII = np.linspace(0.01, 0.05, 5)
 
 
@@ -35,10 +34,10 @@ def scatter(units: int, observed: int) -> tuple[np.ndarray, np.ndarray]:
     return np.random.default_rng(0).random((units, 2)), np.arange(units) < observed
 
 
-def _county_k(name: str, areal: bool, draws: int, target: float) -> Race:
+def _county_k(name: str, areal: bool, draws: int) -> Race:
     frame, xy, mask = layer(name)
     ours = timed(lambda: frame.clust.ripley_k("random25", areal=areal, radii=5, **QUIET))
-    yield "geoclust", ours, 0
+    yield "geoclust", ours
     window, task = frame.union_all(), "areal_k" if areal else "standard_k"
     # spatstat has no weight for a centroid outside the window, so both leave those out here.
     inside = shapely.contains_xy(window, *xy.T)
@@ -49,22 +48,23 @@ def _county_k(name: str, areal: bool, draws: int, target: float) -> Race:
         theirs.value,
         1e-6,
     )
-    yield f"spatstat, scaled from {draws}", scaled(theirs, draws), target
+    draws = max(draws, 1)  # the observed units are a random subset too
+    yield f"spatstat, scaled from {draws}", scaled(theirs, draws)
 
 
 def areal_k_counties() -> Race:
     """Areal K, isotropic, 549 counties."""
-    return _county_k("counties", True, 30, 2000)
+    return _county_k("counties", True, 10)
 
 
 def areal_k_conus() -> Race:
     """Areal K, isotropic, 3,107 counties."""
-    return _county_k("conus", True, 1, 20_000)
+    return _county_k("conus", True, 0)
 
 
 def standard_k_counties() -> Race:
     """Standard K, isotropic, 549 counties."""
-    yield from _county_k("counties", False, 30, 100)
+    yield from _county_k("counties", False, 10)
     from pointpats import k_test
 
     frame, xy, mask = layer("counties")
@@ -74,19 +74,19 @@ def standard_k_counties() -> Race:
     # pointpats divides by N² and by the area of the bounding box.
     count, box = mask.sum(), np.ptp(xy[mask], axis=0).prod()
     agree(ours.k / window.area * (count - 1) / count, theirs.value.statistic / box)
-    yield "pointpats, no correction", theirs, 1
+    yield "pointpats, no correction", theirs
 
 
 def areal_ann_conus() -> Race:
     """Areal ANN from coordinates, 3,107 units."""
     _, xy, mask = layer("conus")
     ours = timed(lambda: geoclust.ann(xy, mask, **QUIET))
-    yield "geoclust", ours, 0
+    yield "geoclust", ours
     theirs = in_r(
         "ann", xy=xy, observed=mask, window=shapely.multipoints(xy).envelope.wkt, draws=999
     )
     agree(ours.value.observed_distance, theirs.value)
-    yield "spatstat `nndist`", theirs, 10
+    yield "spatstat `nndist`", theirs
 
 
 def areal_ann_million() -> Race:
@@ -94,7 +94,7 @@ def areal_ann_million() -> Race:
     xy, mask = scatter(1_000_000, 100_000)
     geoclust.ann(*scatter(100, 10))
     ours = timed(lambda: geoclust.ann(xy, mask, **QUIET))
-    yield "geoclust", ours, 0
+    yield "geoclust", ours
     from scipy.spatial import KDTree
 
     def mean(points: np.ndarray) -> float:
@@ -103,33 +103,50 @@ def areal_ann_million() -> Race:
     agree(ours.value.observed_distance, mean(xy[mask]))
     rng = np.random.default_rng(0)
     loop = timed(lambda: [mean(xy[rng.choice(len(xy), 100_000, replace=False)]) for _ in range(20)])
-    yield "SciPy KD-tree, scaled from 20", scaled(loop, 20), 20
+    yield "SciPy KD-tree, scaled from 20", scaled(loop, 20)
 
 
-def _square_k(observed: int, permutations: int, draws: int, target: float) -> Race:
+def _square_k(observed: int, permutations: int, draws: int) -> Race:
     xy, mask = scatter(100_000, observed)
     options = {"window": SQUARE, "radii": SHORT_RADII, "areal": bool(permutations), **QUIET}
     geoclust.ripley_k(*scatter(1000, 100), **options)
     ours = timed(lambda: geoclust.ripley_k(xy, mask, permutations=permutations, **options))
-    yield "geoclust", ours, 0
+    yield "geoclust", ours
     theirs = in_r(
         "areal_k", xy=xy, observed=mask, window=SQUARE.wkt, radii=SHORT_RADII, draws=draws
     )
     agree(ours.value.k, theirs.value, 1e-6)
     if draws:
-        yield f"spatstat, scaled from {draws}", scaled(theirs, draws), target
+        yield f"spatstat, scaled from {draws}", scaled(theirs, draws)
     else:
-        yield "spatstat `Kest`", theirs, target
+        yield "spatstat `Kest`", theirs
 
 
 def areal_k_square() -> Race:
     """Areal K, 100,000 units in a square, 10,000 observed."""
-    return _square_k(10_000, 999, 50, 5)
+    return _square_k(10_000, 999, 50)
 
 
 def k_without_draws() -> Race:
     """K of 100,000 points, no draws."""
-    return _square_k(100_000, 0, 0, 3)
+    return _square_k(100_000, 0, 0)
+
+
+def neighbors_conus() -> Race:
+    """`neighbor_test`, 3,107 counties."""
+    frame, xy, mask = layer("conus")
+    ours = timed(lambda: frame.clust.neighbor_test("random25", **QUIET))
+    yield "geoclust", ours
+    from esda import Moran
+    from libpysal.weights import KNN
+
+    def moran(k: int) -> Timing:
+        weights = KNN(xy, k, silence_warnings=True)
+        return timed(lambda: Moran(mask.astype(float), weights, permutations=999).I, 0)
+
+    theirs = [moran(int(k)) for k in ours.value.k]
+    agree(ours.value.moran, [one.value for one in theirs])
+    yield "esda `Moran` at each k, given weights", Timing(sum(one.seconds for one in theirs), None)
 
 
 def runs_conus() -> Race:
@@ -140,21 +157,21 @@ def runs_conus() -> Race:
     frame, _, mask = layer("conus")
     weights = Queen.from_dataframe(frame, use_index=False, silence_warnings=True)
     ours = timed(lambda: frame.clust.runs_test(weights, "random25", **QUIET))
-    yield "geoclust", ours, 0
+    yield "geoclust", ours
     # Join counts are another statistic on the same neighbours, so there is no value to compare.
-    yield "esda `Join_Counts`", timed(lambda: Join_Counts(mask.astype(float), weights)), 20
+    yield "esda `Join_Counts`", timed(lambda: Join_Counts(mask.astype(float), weights))
 
 
 def hopkins_million() -> Race:
     """Hopkins, 1,000,000 rows, no draws."""
     data = scatter(1_000_000, 0)[0]
     ours = timed(lambda: geoclust.hopkins(data, permutations=0, **QUIET))
-    yield "geoclust", ours, 0
+    yield "geoclust", ours
     from hopkins_statistic import hopkins
 
     theirs = timed(lambda: hopkins(data, m=100_000, rng=1))
     agree(ours.value.statistic, theirs.value, 0.02)  # each samples its own rows and probes
-    yield "hopkins-statistic", theirs, 2
+    yield "hopkins-statistic", theirs
 
 
 def _related(rows: int) -> tuple[np.ndarray, np.ndarray]:
@@ -166,19 +183,19 @@ def hoeffding_hmisc() -> Race:
     """Hoeffding's D, 20,000 rows, no draws."""
     x, y = _related(20_000)
     ours = timed(lambda: geoclust.hoeffding(x, y, permutations=0))
-    yield "geoclust", ours, 0
+    yield "geoclust", ours
     theirs = in_r("hoeffd", x=x, y=y)
     agree(ours.value.statistic, theirs.value)
-    yield "Hmisc `hoeffd`", theirs, 200
+    yield "Hmisc `hoeffd`", theirs
 
 
 def hoeffding_million() -> Race:
     """Hoeffding's D, 1,000,000 rows, no draws."""
     x, y = _related(1_000_000)
-    yield "geoclust", timed(lambda: geoclust.hoeffding(x, y, permutations=0)), 0
+    yield "geoclust", timed(lambda: geoclust.hoeffding(x, y, permutations=0))
     from scipy.stats import kendalltau
 
-    yield "SciPy `kendalltau` (another statistic)", timed(lambda: kendalltau(x, y)), 1
+    yield "SciPy `kendalltau` (another statistic)", timed(lambda: kendalltau(x, y))
 
 
 def homogeneity_curve() -> Race:
@@ -187,11 +204,12 @@ def homogeneity_curve() -> Race:
 
     data = np.random.default_rng(0).normal(size=(20_000, 4))
     theirs = timed(lambda: linkage(data, "average"))
-    yield "geoclust", timed(lambda: geoclust.homogeneity(data, linkage=theirs.value)), 0
-    yield "SciPy `linkage` (builds that tree)", theirs, 1
+    yield "geoclust", timed(lambda: geoclust.homogeneity(data, linkage=theirs.value))
+    yield "SciPy `linkage` (builds that tree)", theirs
 
 
 RACES = (
+    neighbors_conus,
     areal_k_counties,
     areal_k_conus,
     standard_k_counties,

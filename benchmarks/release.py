@@ -1,0 +1,82 @@
+"""geoclust against version 1.0.0, which is taken from the repository's history."""
+
+from __future__ import annotations
+
+import compileall
+import os
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from benchmarks.measure import ROOT, Timing, agree, in_new_python, timed
+from benchmarks.races import QUIET, Race
+
+FOLDER = "GEOCLUST_BENCHMARK_RELEASE"  # the variable that says where it is unpacked
+_COMMIT = "e1aba6d2d2c8ee1c8b0491c0bd876706ba7233c8"
+
+
+def unpack(folder: str) -> None:
+    """Put the release in a folder, ready to import."""
+    archive = subprocess.check_output(["git", "archive", _COMMIT, "geoclust", "data"], cwd=ROOT)
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    compileall.compile_dir(folder, quiet=1)
+
+
+def _compare(layer: str) -> Race:
+    def run(tree: Path | str, warm_up: str) -> Timing:
+        call = f".clust.compare('random25', **{QUIET})"
+        setup = f"frame = {layer}; {warm_up}{call}"
+        return in_new_python(setup, f"frame{call}.ann.statistic", tree)
+
+    ours = run(ROOT, "races.layer('conus')[0]")
+    yield "geoclust", ours
+    theirs = run(os.environ[FOLDER], "races.layer('counties')[0]")  # it has fewer kernels to load
+    agree(ours.value, theirs.value)
+    yield "1.0.0", theirs
+
+
+def compare_counties() -> Race:
+    """`compare`, 3,107 counties."""
+    return _compare("races.layer('conus')[0]")
+
+
+def compare_cells() -> Race:
+    """`compare`, 30,000 uneven cells in a square."""
+    return _compare("maps.square(30_000)")
+
+
+def intricate_window() -> Race:
+    """Standard K, 500 points in a window of 100,000 vertices."""
+
+    def run(tree: Path | str, draws: int) -> Timing:
+        call = "frame.clust.ripley_k('random25', areal=False, window=window, radii=5, "
+        call += f"**{QUIET}, permutations="
+        setup = f"frame, window = maps.intricate(); {call}1)"
+        return in_new_python(setup, f"{call}{draws}).k.tolist()", tree)
+
+    ours = run(ROOT, 999)
+    yield "geoclust", ours
+    one, more = (run(os.environ[FOLDER], draws) for draws in (1, 100))
+    agree(ours.value, more.value)
+    each = (more.seconds - one.seconds) / 99
+    yield "1.0.0, scaled from 100", Timing(one.seconds + 998 * each, None)
+
+
+def first_command() -> Race:
+    """The first `geoclust compare` after installing, 549 counties."""
+    command = "compare data/southeast_counties.gpkg --observed high_unemployment"
+    for name, tree in (("geoclust", ROOT), ("1.0.0", os.environ[FOLDER])):
+        with tempfile.TemporaryDirectory() as empty:
+            first = partial(
+                subprocess.check_output,
+                [sys.executable, "-m", "geoclust", *command.split()],
+                cwd=tree,
+                env=os.environ | {"NUMBA_CACHE_DIR": empty},
+                stderr=subprocess.STDOUT,
+            )
+            yield name, Timing(timed(first, 0).seconds, None)
+
+
+RACES = (compare_counties, compare_cells, intricate_window, first_command)
