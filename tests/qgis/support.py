@@ -25,6 +25,7 @@ from qgis import core
 from qgis.PyQt import QtCore
 
 import geoclust
+from geoclust.qgis import packing
 
 __all__ = ["QtCore", "core"]
 
@@ -38,7 +39,7 @@ PLUGIN = "geoclust_processing"
 
 def unpack_plugin(folder):
     archive = Path(folder) / "plugin.zip"
-    subprocess.run([sys.executable, "-m", "geoclust.qgis", archive], check=True, cwd=folder)
+    subprocess.run([sys.executable, packing.__file__, archive], check=True, cwd=folder)
     with zipfile.ZipFile(archive) as opened:
         opened.extractall(folder)
 

@@ -11,6 +11,7 @@ import pytest
 from click.testing import CliRunner
 
 import geoclust
+from geoclust.qgis import packing
 from geoclust.qgis.__main__ import main
 
 
@@ -37,6 +38,12 @@ def test_the_zip_keeps_the_plugin_repositorys_rules_but_for_its_addresses(tmp_pa
     assert folder.name.isidentifier()
     assert {item.suffix for item in folder.iterdir()} == {".py", ".svg", ".txt", ""}
     assert (folder / "LICENSE").read_text() == (Path(__file__).parents[2] / "LICENSE").read_text()
+
+
+def test_a_python_with_no_packages_makes_the_same_zip(tmp_path):
+    CliRunner().invoke(main, [str(tmp_path / "plugin.zip")])
+    subprocess.run([sys.executable, "-S", "-E", packing.__file__], cwd=tmp_path, check=True)
+    assert (tmp_path / "geoclust-qgis.zip").read_bytes() == (tmp_path / "plugin.zip").read_bytes()
 
 
 @pytest.mark.parametrize(("name", "words"), [("a.txt", "not one"), ("no/a.zip", "no folder")])
