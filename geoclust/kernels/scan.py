@@ -22,6 +22,7 @@ from geoclust.kernels.likelihood import NORMAL, Law, bound, qualifies, ratio
 from geoclust.kernels.sweep import LARGEST, WIDTH, beyond, sweep
 
 NO_WINDOW = -1.0
+_BAND = 2048  # rows of the table, 256 kB
 
 
 @kernel
@@ -176,39 +177,45 @@ def raise_maxima(
     running: np.ndarray,
     scales: np.ndarray,
     work: np.ndarray,
+    states: np.ndarray,
 ) -> None:
     """Raise the ``best`` of each of `WIDTH` maps to its largest ratio round these centres.
 
-    The scratch space has `WIDTH` columns: three rows of ``int16`` in ``running``, two of
-    ``float32`` in ``scales``, and two of ``float64`` in ``work``.
+    The centres are neighbours, so they take turns to go one `_BAND` further, and find most of its
+    rows in the cache. Each has scratch space: 3 × `WIDTH` of ``int16`` in ``running``, 2 × `WIDTH`
+    of ``float64`` in ``work``, and three ``int64`` in ``states``. ``scales`` is 2 × `WIDTH` of
+    ``float32``.
     """
     _, _, _, high, low = law
-    totals, reached = work[0], work[1]
-    start: Any
     for lane in range(WIDTH):
         scales[0, lane], scales[1, lane] = steps[lane], best[lane]
     for row in range(len(order)):
-        units, start, lost = order[row], np.int64(0), np.uint64(0)
+        states[row, 0], states[row, 1], states[row, 2] = firsts[row], 0, 0
         for lane in range(WIDTH):
-            running[0, lane], totals[lane], reached[lane] = 0, 0.0, 0.0
-        for s in range(firsts[row], firsts[row + 1]):
-            stop, a, slack = int(stretches[s, 0]), stretches[s, 1], stretches[s, 6] + 0.1
-            doubts = lost = lost | sweep(table, units, start, stop, running)
-            if high:
-                doubts |= beyond(running, 1, scales, slack, a, stretches[s, 2], stretches[s, 3])
-            if low:
-                doubts |= beyond(running, 2, scales, slack, a, stretches[s, 4], stretches[s, 5])
-            while doubts:
-                lane = lowest_bit(doubts)
-                doubts &= doubts - ONE
-                c = totals[lane]
-                for j in range(int(reached[lane]), start):
-                    c += maps[lane, np.uint64(units[np.uint64(j)])]
-                totals[lane], best[lane], _ = _walk(
-                    law, maps[lane], units, sums[row], stretches[s], start, c, best[lane]
-                )
-                reached[lane], scales[1, lane] = stop, best[lane]
-            start = stop
+            running[row, 0, lane], work[row, 0, lane], work[row, 1, lane] = 0, 0.0, 0.0
+    for edge in range(_BAND, order.shape[1] + _BAND, _BAND):
+        for row in range(len(order)):
+            units, own, totals, reached = order[row], running[row], work[row, 0], work[row, 1]
+            s, start, lost = states[row, 0], states[row, 1], np.uint64(states[row, 2])
+            while s < firsts[row + 1] and start < edge:
+                stop, a, slack = int(stretches[s, 0]), stretches[s, 1], stretches[s, 6] + 0.1
+                doubts = lost = lost | sweep(table, units, start, stop, own)
+                if high:
+                    doubts |= beyond(own, 1, scales, slack, a, stretches[s, 2], stretches[s, 3])
+                if low:
+                    doubts |= beyond(own, 2, scales, slack, a, stretches[s, 4], stretches[s, 5])
+                while doubts:
+                    lane = lowest_bit(doubts)
+                    doubts &= doubts - ONE
+                    c = totals[lane]
+                    for j in range(int(reached[lane]), start):
+                        c += maps[lane, np.uint64(units[np.uint64(j)])]
+                    totals[lane], best[lane], _ = _walk(
+                        law, maps[lane], units, sums[row], stretches[s], start, c, best[lane]
+                    )
+                    reached[lane], scales[1, lane] = stop, best[lane]
+                s, start = s + 1, stop
+            states[row, 0], states[row, 1], states[row, 2] = s, start, np.int64(lost)
 
 
 @kernel

@@ -24,7 +24,7 @@ from geoclust.methods.scan.draws import Maps, blocks_of
 from geoclust.methods.scan.models import Categories, Model, xlogx
 from geoclust.methods.scan.windows import GROUP, Lists, Nearest, Window, first_of
 
-_MOST_VALUES = 45_000_000  # of the maps that are held at once, at 10 bytes each
+_MOST_VALUES = 90_000_000  # of the maps that are held at once, at 10 bytes each
 
 
 @dataclass(frozen=True)
@@ -139,10 +139,11 @@ class _Sums(_Batch):
         plan_stretches(law, self.model.expected, *lists, *plan, np.zeros(law[2] + 2, np.uint8))
         if self.observed:
             best_windows(law, self.model.observed, order, *plan, found)
-        running, scales, work = (np.empty((3, WIDTH), kind) for kind in ("i2", "f4", "f8"))
+        running, work = (np.empty((len(order), 3, WIDTH), kind) for kind in ("i2", "f8"))
+        scratch = running, np.empty((2, WIDTH), "f4"), work, np.empty((len(order), 3), "i8")
         for (maps, table, steps), own in zip(self._made, best, strict=True):
             checkpoint()
-            raise_maxima(law, maps, table, steps, order, *plan, own, running, scales, work)
+            raise_maxima(law, maps, table, steps, order, *plan, own, *scratch)
 
 
 class _Mixtures(_Batch):

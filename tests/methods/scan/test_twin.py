@@ -141,6 +141,18 @@ def test_pruning_changes_no_draws_maximum(kind, cases, direction):
     assert scan.draws(24, RUNNER) == pytest.approx(slow, rel=1e-6)
 
 
+def test_long_lists_that_are_swept_in_bands_keep_their_maxima():
+    """The observed map takes another way through the lists, with no sweep."""
+    rng, n = np.random.default_rng(0), 2600
+    xy, options = rng.random((n, 2)), {"max_share": 1.0, "direction": "low"}
+    rim = np.argsort(cdist([[0.5, 0.5]], xy)[0])[-300:]
+    marks = np.isin(np.arange(n), rng.choice(rim, 100, replace=False))
+    scan = prepared(xy, marks, **options)
+    best = next(scan.search(scan.model, 0, RUNNER)[0])
+    assert len(best.members) > 2200
+    assert scan.of_subsets(np.flatnonzero(scan.model.observed)[None], RUNNER) == [best.llr]
+
+
 def test_maps_with_clusters_too_strong_for_sixteen_bits_keep_their_maxima():
     xy = np.random.default_rng(0).random((400, 2))
     subsets = np.argsort(cdist(xy[:20], xy), axis=1)[:, :190]
