@@ -27,6 +27,7 @@ import geoclust.qgis
 from geoclust.cli import main
 
 QUICK = {"permutations": 99, "seed": 1}
+FORMULA = {"permutations": 0, "seed": 1}
 HIGH, RATE = "high_unemployment", "unemployment_rate"
 DRAWS = "--permutations 99 --seed 1"
 COMMANDS = {
@@ -58,6 +59,7 @@ def results(layer):
     """Run every analysis, by each of its nulls and its main options."""
     clust, marked = layer.clust, layer[layer[HIGH]]
     xy = np.random.default_rng(1).random((120, 2))
+    smooth = layer.assign(east=layer.centroid.x, north=layer.centroid.y)
     return {
         "ann": clust.ann(HIGH, **QUICK),
         "ann_standard": clust.ann(HIGH, areal=False, **QUICK),
@@ -79,11 +81,18 @@ def results(layer):
         "runs_spqdep": clust.runs_test(4, "state", compat="spqdep", **QUICK),
         "join_counts": clust.runs_test("rook", "chance", **QUICK).join_counts(),
         "local_runs": clust.local_runs_test("queen", HIGH, **QUICK),
+        "local_runs_formula": clust.local_runs_test("queen", HIGH, **FORMULA),
+        "local_runs_spqdep": clust.local_runs_test(4, HIGH, compat="spqdep", **FORMULA),
         "hopkins": clust.hopkins(HIGH, **QUICK),
         "hopkins_columns": clust.hopkins(columns=["a", RATE], scale=True, repeats=3, **QUICK),
         "hopkins_array": geoclust.hopkins(xy, torus=True, **QUICK),
+        "hopkins_formula": geoclust.hopkins(xy, **FORMULA),
+        "hopkins_repeats": geoclust.hopkins(xy, repeats=3, **FORMULA),
+        "hopkins_grades": geoclust.hopkins(np.c_[xy[:, 0], (3 * xy[:, 1]).round()], **QUICK),
+        "hopkins_rounded": geoclust.hopkins((20 * xy).round(), **QUICK),
         "hoeffding": geoclust.hoeffding(*xy.T, **QUICK),
         "hoeffding_matrix": clust.hoeffding(["a", "b", RATE], **QUICK),
+        "hoeffding_smooth": smooth.clust.hoeffding(["east", "north"], **QUICK),
         "hoeffding_neighbours": clust.hoeffding([RATE], weights="queen", **QUICK),
         "homogeneity": geoclust.homogeneity(xy),
         "homogeneity_regions": clust.homogeneity(["a", RATE], weights="queen", linkage="ward"),
@@ -112,13 +121,14 @@ def read(result):
     return record
 
 
-def reopened(path):
+def reopened(path, shown):
     """Use a stored result in every way, and record what it holds."""
     result = pickle.loads(path.read_bytes())
-    assert str(result)
-    assert result._repr_html_()
-    assert "<html" in geoclust.report.page(result)  # which also plots it
-    plt.close("all")
+    if shown:
+        assert str(result)
+        assert result._repr_html_()
+        assert "<html" in geoclust.report.page(result)  # which also plots it
+        plt.close("all")
     record = read(result)
     if path.stem == "runs":
         record["join_counts"] = result.join_counts().to_dict()
@@ -197,7 +207,7 @@ def run(pickles):
     kinds = pd.DataFrame({"fips": layer["fips"], "kind": np.where(layer["b"] < 0.3, "a", "b")})
     geoclust.files.write_layer(kinds, "in.csv")
     found = results(layer)
-    if not pickles.exists():
+    if storing := not pickles.exists():
         classes = {name for name in geoclust.__all__ if name.endswith("Result")}
         assert classes == {type(result).__name__ for result in found.values()}
         pickles.mkdir()
@@ -212,7 +222,7 @@ def run(pickles):
         "score": geoclust.homogeneity_score(layer[["a", "b"]], layer["state"]),
         "commands": {name: shell(line) for name, line in COMMANDS.items()},
         "simulated": made_up(layer),
-        "stored": {path.stem: reopened(path) for path in sorted(pickles.iterdir())},
+        "stored": {path.stem: reopened(path, not storing) for path in sorted(pickles.iterdir())},
     }
 
 
