@@ -78,3 +78,74 @@ def test_clashing_column_gets_a_suffix_and_table_geometry_is_left_out():
 def test_wrong_key_is_an_error(on, message):
     with pytest.raises(InputError, match=message):
         join(layer(), pd.DataFrame({"fips": ["x"], "v": [1]}), on)
+
+
+@pytest.mark.parametrize("prefix", ["0500000US", "860Z200US", "05000US", "2021A0003"])
+def test_the_prefix_of_a_level_is_ignored(prefix):
+    table = pd.DataFrame({"id": [prefix + key for key in layer()["fips"]], "v": [1, 2, 3]})
+    assert join(layer(), table[::-1], "fips=id")["v"].tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize("on", [["st=state", "county"], "st=state,county", "fips=state+county"])
+def test_several_keys_must_all_match(on):
+    units = layer(["01001", "01003", "13001"]).assign(st=["01", "01", "13"], county=[1, 3, 1])
+    table = pd.DataFrame({"state": [13, 1, 1], "county": [1, 3, 1], "v": [3, 2, 1]})
+    if "+" in on:
+        units = units.drop(columns="county")
+    assert join(units, table, on)["v"].tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize("written", ["3.60050E+11", "3,6005E+11", "360050000000"])
+def test_keys_that_excel_has_rounded_are_recognised(tmp_path, written):
+    (tmp_path / "t.csv").write_text(f"fips;v\n{written};1\n{written};2\n")
+    with pytest.raises(InputError, match="lost their last digits.*Excel"):
+        join(layer(["360050001001", "360050002002"]), tmp_path / "t.csv", "fips")
+
+
+def test_a_word_in_a_row_that_is_dropped_leaves_the_numbers_numbers(tmp_path):
+    (tmp_path / "t.csv").write_text("fips;v\n1001;12.500,5\n1003;900\n13005;1.200\n9;see note\n")
+    with pytest.warns(GeoclustWarning, match="No match in the layer") as caught:
+        assert join(layer(), tmp_path / "t.csv", "fips")["v"].tolist() == [12500.5, 900, 1200]
+    assert len(caught) == 1
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_wide_table_is_joined_without_advice_from_pandas():
+    table = pd.DataFrame({"fips": [1001, 1003, 13005], **{f"v{n}": n for n in range(120)}})
+    assert join(layer(), table, "fips").assign(more=1).shape == (3, 123)
+
+
+LONG = pd.DataFrame(
+    {"fips": list("ababab"), "year": [2019] * 2 + [2020] * 4, "sex": list("TTTTFF"), "v": range(6)}
+)
+
+
+@pytest.mark.parametrize(
+    ("where", "expected"),
+    [
+        ("year=2019", [0, 1]),
+        (["Year == 2020.0", "sex='t'"], [2, 3]),
+        ({"year": 2020, "sex": "F"}, [4, 5]),
+        (["year>2019", "sex!=F"], [2, 3]),
+        (["v=0", "v=5"], [0, 5]),
+    ],
+)
+def test_a_filter_picks_the_rows_of_a_long_table(where, expected):
+    assert join(layer("ab"), LONG, "fips", where=where)["v"].tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("where", "message"),
+    [
+        (None, "differ in 'year', 'sex', 'v'.*where='year=2020'"),
+        ("year=2021", "no value '2021'.*'2019', '2020'"),
+        ("yeer=2020", "Did you mean 'year'"),
+        ("year", "COLUMN=VALUE"),
+        ("year=2020,sex=T", "each condition on its own"),
+        ("year>2000+19", "needs a number"),
+        ("len(sex)==1", "no column 'len.sex.'"),
+    ],
+)
+def test_a_filter_that_does_not_serve_says_why_and_is_never_run(where, message):
+    with pytest.raises(InputError, match=message):
+        join(layer("ab"), LONG, "fips", where=where)

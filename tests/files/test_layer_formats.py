@@ -1,7 +1,12 @@
+import json
 import shutil
+import struct
+import zipfile
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
+import pyogrio
 import pytest
 import shapely
 
@@ -162,3 +167,55 @@ def test_only_existing_local_paths_are_read(tmp_path):
             read(address)
     with pytest.raises(InputError, match="Did you mean 'counties.csv'"):
         read(tmp_path / "countys.csv")
+
+
+@pytest.mark.parametrize("ids", [[1001, 7, 1003], [0, 1, 2], [-99, 360050001000123, 4]])
+def test_the_whole_number_ids_of_geojson_are_a_column(tmp_path, units, ids):
+    document = json.loads(units[["geometry"]].to_crs(4326).set_axis(ids).to_json())
+    for feature in document["features"]:
+        feature["id"] = int(feature["id"])
+    (tmp_path / "u.geojson").write_text(json.dumps(document))
+    assert read(tmp_path / "u.geojson")["id"].tolist() == ids
+
+
+@pytest.mark.parametrize(("side", "crs"), [(2, "EPSG:4326"), (500, None)])
+def test_topojson_is_in_degrees_if_it_fits_the_globe(tmp_path, side, crs):
+    shapes = {"type": "GeometryCollection", "geometries": [{"type": "Polygon", "arcs": [[0]]}]}
+    arcs = [[[-side, -side], [side, -side], [0, side], [-side, -side]]]
+    document = {"type": "Topology", "objects": {"units": shapes}, "arcs": arcs}
+    (tmp_path / "u.json").write_text(json.dumps(document))
+    assert read(tmp_path / "u.json").crs == crs
+
+
+def test_crs_none_removes_the_label(tmp_path, units):
+    units.to_file(tmp_path / "u.gpkg")
+    assert read(tmp_path / "u.gpkg", crs="none").crs is None
+
+
+@pytest.mark.parametrize("name", ["db.gdb", "db.gpkg"])
+def test_a_path_may_go_on_to_a_layer(tmp_path, units, name):
+    write_layer(units, tmp_path / name, layer="all")
+    write_layer(units[:2], tmp_path / name, layer="counties")
+    assert len(read(tmp_path / name / "counties")) == 2
+    with pytest.raises(InputError, match="no layer 'county'.*Did you mean 'counties'"):
+        read(tmp_path / name / "county")
+
+
+def test_a_zip_with_backslashes_opens(tmp_path, units):
+    write_layer(units, tmp_path / "db.gdb")
+    with zipfile.ZipFile(tmp_path / "u.zip", "w") as archive:
+        for part in (tmp_path / "db.gdb").iterdir():
+            archive.writestr(f"data\\db.gdb\\{part.name}", part.read_bytes())
+    assert_same(read(tmp_path / "u.zip"), units)
+
+
+def test_a_multipatch_is_read_as_its_footprint(tmp_path):
+    roof, wall = [(0, 0, 3), (2, 0, 3), (0, 2, 3)], [(0, 0, 0), (2, 0, 0), (0, 0, 3)]
+    faces = [roof, [(2, 2, 3), *roof[1:]], wall]
+    tin = struct.pack("<BII", 1, 1016, 3) + b"".join(
+        struct.pack("<BIII12d", 1, 1017, 1, 4, *sum([*face, face[0]], ())) for face in faces
+    )
+    options = {"geometry_type": "Unknown", "crs": "EPSG:5070"}
+    pyogrio.raw.write(tmp_path / "u.gpkg", np.array([tin], object), [], [], **options)
+    with pytest.warns(GeoclustWarning, match="1 multipatch feature"):
+        assert read(tmp_path / "u.gpkg").geometry[0].equals(shapely.box(0, 0, 2, 2))

@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -36,3 +37,78 @@ def test_a_first_row_of_data_is_not_taken_for_units(tmp_path, row):
 
 def test_full_width_digits_are_numbers(tmp_path):
     assert table(tmp_path, "z,－０．５,１２").iloc[0].tolist() == ["z", -0.5, 12]
+
+
+def column(heard, *texts, **options):
+    table, said = heard(["code\tv", *(f"{n}\t{v}" for n, v in enumerate(texts))], **options)
+    return [None if pd.isna(value) else value for value in table["v"]], said
+
+
+@pytest.mark.parametrize("marker", ["-999", -999, "-999.00"])
+def test_markers_match_by_value(heard, marker):
+    assert column(heard, "-999.0000", "-999", "0.25", missing=marker) == ([None, None, 0.25], "")
+
+
+def test_a_listed_marker_leaves_the_others_as_they_were(heard):
+    found, said = column(heard, "-999", "NA", "#N/A", ":", "-666666666", "-5", missing=-999)
+    assert found == [None, None, None, None, -666666666, -5]
+    assert "':' (row 5), read as missing" in said
+    assert "missing=-666666666" in said
+
+
+def test_the_advice_names_every_code_for_no_data(heard):
+    assert "missing=[-999, -888888888]" in column(heard, "-888888888", "-999", "-1200.5")[1]
+
+
+@pytest.mark.parametrize("number", ["6.4", "1234", "-2"])
+@pytest.mark.parametrize("flag", [" u", " bep", " (Unreliable)", "E", "*", " [u]", " (1)", "+"])
+def test_a_flagged_number_is_a_number_and_the_flags_are_counted(heard, number, flag):
+    found, said = column(heard, number + flag, "750", number + flag, "8")
+    assert found == [float(number), 750, float(number), 8]
+    assert f"2 flagged numbers (2 with {flag.strip()!r})" in said
+
+
+@pytest.mark.parametrize("gap", [":", ": c", "Suppressed", "(X)", "..", "x", "F", "**", "#", "[c]"])
+def test_a_suppressed_cell_is_missing(heard, gap):
+    found, said = column(heard, "12", gap, "7")
+    assert found == [12, None, 7]
+    assert "read as missing" in said
+
+
+@pytest.mark.parametrize(
+    "texts", [("5 km", "300 m", "7"), ("2A", "2B", "3"), ("1 (low)", "2 (high)"), ("1", "2", "5+")]
+)
+def test_measures_and_classes_are_not_flagged_numbers(heard, texts):
+    assert column(heard, *texts)[0] == list(texts)
+
+
+def test_a_word_never_changes_how_the_numbers_are_read(heard):
+    assert column(heard, "12.500", "900", "total", decimal=",")[0] == ["12500", "900", "total"]
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        lambda layer: layer.clust.neighbor_test("v", permutations=19),
+        lambda layer: layer.clust.scan("v", permutations=19),
+        lambda layer: layer.clust.ann(layer["v"] > 0, permutations=19),
+        lambda layer: layer.clust.hoeffding(["v", "w"], permutations=19),
+        lambda layer: layer.clust.homogeneity(["v", "w"], scale=True),
+    ],
+)
+def test_a_test_warns_of_codes_for_no_data_in_a_frame(run):
+    layer = geoclust.simulate.grid(6, crs=32616)
+    values = np.random.default_rng(0).normal(0, 2000, (2, 36))
+    values[0, :3] = -666666666
+    with pytest.warns(geoclust.GeoclustWarning, match="'v' has -666666666 in 3 rows"):
+        run(layer.assign(v=values[0], w=values[1]))
+
+
+def test_a_frame_with_flags_gives_the_answer_of_its_numbers():
+    layer, numbers = geoclust.simulate.grid(6, crs=32616), np.arange(36.0) * 17 % 101
+    texts = [f"{number:g}{' u' * (n % 5 == 0)}" for n, number in enumerate(numbers)]
+    texts[1], numbers[1] = "Suppressed", np.nan
+    with pytest.warns(geoclust.GeoclustWarning) as caught:
+        flagged, plain = (layer.assign(v=v).clust.neighbor_test("v") for v in (texts, numbers))
+    assert flagged.moran.tolist() == plain.moran.tolist()
+    assert "8 flagged numbers" in str(caught[0].message)

@@ -108,3 +108,8 @@ def test_no_crs_is_planar_and_cannot_take_a_window_with_one(grid):
     assert "no CRS" in grid.clust.ann("random25", permutations=0).notes[0]
     with pytest.raises(InputError, match="the other has none"):
         grid.clust.ann("random25", window=grid.set_crs(5070))
+
+
+def test_a_geocentric_crs_is_refused(counties):
+    with pytest.raises(InputError, match="geocentric"):
+        counties.set_crs(4978, allow_override=True).clust.ann("random25")

@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from geoclust import GeoclustWarning, InputError
-from geoclust.errors import Notes
+from geoclust.errors import MutedNotes, Notes
 from geoclust.execution.runner import Runner
 from geoclust.prepare.weights import prepare_neighbours
 from tests import reference
@@ -283,3 +283,41 @@ def test_a_large_stack_of_points_gets_k_others_from_the_stack():
     assert (rows != np.arange(20_001)[:, None]).all()
     assert rows.max() < 20_000
     assert (np.diff(np.sort(rows)) > 0).all()
+
+
+def bricks():
+    """A wall whose rows are offset, and a square that meets its top at one point."""
+    x, y = np.meshgrid(np.arange(5.0), np.arange(4.0))
+    x += y % 2 / 2
+    wall = shapely.box(x, y, x + 1, y + 1).ravel()
+    return polygons(*wall, shapely.Point(1, 4.5).buffer(0.5, 1), crs=5070)
+
+
+@pytest.mark.parametrize(("rule", "dimension"), [("touching", 0), ("bordering", 1)])
+def test_the_wider_rules_need_no_common_vertex(rule, dimension):
+    shapes, notes = bricks().geometry, MutedNotes()
+    found = neighbours(bricks(), rule, notes)
+    for unit, shape in shapes.items():
+        shared = shapes.drop(unit).intersection(shape)
+        meets = ~shared.is_empty & (shapely.get_dimensions(shared) >= dimension)
+        assert sorted(found[unit]) == shared.index[meets].tolist()
+
+
+def test_queen_counts_the_links_that_it_misses():
+    with pytest.warns(GeoclustWarning) as caught:
+        neighbours(bricks(), "queen")
+    assert "misses 56 links, or 64% of all" in str(caught[0].message)
+    assert "weights='touching'" in str(caught[0].message)
+
+
+@pytest.mark.parametrize(("rule", "twin"), [("queen", "touching"), ("rook", "bordering")])
+def test_on_a_clean_map_the_wider_rules_change_nothing(grid, rule, twin):
+    assert neighbours(grid, twin) == neighbours(grid, rule)
+
+
+@pytest.mark.parametrize("convert", [lambda w: w, weights.W.to_WSP])
+@pytest.mark.parametrize("spelling", [int, str])
+def test_ids_match_a_column_of_whole_numbers_as_text_and_in_a_wsp(grid, convert, spelling):
+    grid["code"] = grid.index * 3 + 1001
+    links = convert(queen(grid, ids=list(map(spelling, grid["code"]))))
+    assert neighbours(grid.sample(frac=1, random_state=0), links) == neighbours(grid, "queen")

@@ -124,9 +124,8 @@ def _opens_notes(shape: Shape, row: Row, above: Row, *, more: bool) -> bool:
         return True
     blank = shape.is_blank(row)
     if apart:
-        return (
-            alone or worded or row.is_prose or not fits or (blank and (stray or is_summary(above)))
-        )
+        unlike = stray or is_summary(above) or (more and not shape.coded)
+        return alone or worded or row.is_prose or not fits or (blank and unlike)
     if stray and row.cells[0] != "" and (row.is_prose or (alone and " " in row.first)):
         return True
     if (worded or (blank and row.is_prose)) and row.words > 4 and row.last.endswith("."):
