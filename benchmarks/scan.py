@@ -79,11 +79,14 @@ def _alarms(on: CountMap, datasets: int, **options: Any) -> Iterator[str]:
 
 
 def false_alarms(datasets: int = 400) -> None:
-    """Print the percentages of false alarms, of Kulldorff's scan and of the verdict."""
+    """Print the percentages of false alarms, of Kulldorff's scan and of the verdict.
+
+    The large map gets half as many data sets.
+    """
     row("Map", "Cases", *RISKS)
     row(*["---"] * (2 + len(RISKS)))
     for on in _maps():
-        row(on[0], f"{on[3]:,}", *_alarms(on, datasets))
+        row(on[0], f"{on[3]:,}", *_alarms(on, datasets // 2 if on[0] == "conus" else datasets))
 
 
 def variants(datasets: int = 200) -> None:

@@ -14,7 +14,7 @@ from scipy import sparse
 from geoclust import options
 from geoclust.catalogue.docstrings import documented
 from geoclust.catalogue.spelling import named, option
-from geoclust.errors import Notes, listing
+from geoclust.errors import Notes, counted, listing
 from geoclust.execution.runner import Runner
 from geoclust.inference.pvalues import simulated_tails
 from geoclust.inference.settings import Settings
@@ -187,6 +187,7 @@ class Scan:
     def run(self, settings: Settings, notes: Notes, places: Places | None = None) -> ScanResult:
         """Test, and build the result. Without ``places`` the units are drawn as points."""
         places = places or Places.of_variable(self.variable)
+        self._check_room(places, notes)
         (found, variance, check), robust = self.test(settings), None
         if check is not None:
             alone = replace(self, design=replace(self.design, overdispersion=True))
@@ -213,6 +214,22 @@ class Scan:
             if not pvalue <= settings.alpha:
                 break
         return Found(model, windows, np.array(pvalues), draws)
+
+    def _check_room(self, places: Places, notes: Notes) -> None:
+        """Say what the limits keep out of every window, which the result would not show."""
+        design, nearest = self.design, self.windows.nearest
+        if len(rows := np.sort(self.variable.rows[nearest.sizes > self.windows.most_size])):
+            notes.add(
+                f"No cluster can hold {counted(len(rows), 'unit')} "
+                f"({listing(map(places.name, rows))}), since "
+                f"{'it is' if len(rows) == 1 else 'each is'} larger than "
+                f"{option('max_share', design.max_share)} allows."
+            )
+        if design.max_radius is not None and not nearest.reaches_another:
+            notes.warn(
+                f"{option('max_radius', design.max_radius)} is in {self.variable.unit}, and "
+                "reaches from no unit to another. Check that it is in that unit."
+            )
 
     def _check_limits(self, windows: list[Window], radii: np.ndarray, notes: Notes) -> None:
         """Say which significant clusters the limits on a window may have cut short."""

@@ -33,6 +33,10 @@ class Circles:
 
     nearest: Nearest
 
+    @property
+    def most_size(self) -> float:
+        return self.nearest.most_size
+
     def seconds(self, model: Model, draws: int) -> float:
         """Return the rough time that one core takes."""
         n, each = len(model.observed), 8e-11

@@ -71,6 +71,11 @@ class Nearest:
     def _share(self) -> float:
         return self.most_size / float(self.sizes.sum())
 
+    @property
+    def reaches_another(self) -> bool:
+        """Whether any two units lie within the largest radius."""
+        return bool(self._tree.query(self.points, [2])[0].min() <= self.farthest)
+
     def distances(self, centre: int, units: Any = slice(None)) -> np.ndarray:
         """Return the distances from one unit, in steps."""
         offsets = self.points[units] - self.points[centre]

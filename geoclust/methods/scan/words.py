@@ -96,10 +96,10 @@ def _close_call(result: ScanResult) -> str:
 def _answer(result: ScanResult) -> str:
     side = "an unusual mix" if result.kind == "categories" else f"{SIDES[result.direction]} values"
     if result.clusters.empty:
-        return (
-            f"No window of {side} qualifies as a cluster in {subject(result)}. If the limits on "
-            "a window are tight, widen them."
-        )
+        why = "If the limits on a window are tight, widen them."
+        if result.n_observed == 1 and result.direction == "high":
+            why = "A cluster needs at least two cases, and the map has one."
+        return f"No window of {side} qualifies as a cluster in {subject(result)}. {why}"
     if result.verdict == "uneven":
         return (
             f"{subject(result)[0].upper()}{subject(result)[1:]} is not the same everywhere, but "
@@ -178,13 +178,14 @@ def summary(result: ScanResult) -> Summary:
         closing = f"A cluster's edge is approximate. {_WHERE()}."
         if result.kind in ("numbers", "yes_no") and result.strata is None:
             what = (
-                "these values are rates"
+                "these values are rates or counts"
                 if result.kind == "numbers"
                 else "the mark is a threshold on a rate"
             )
             closing += (
                 f" If {what}, scan the cases with {option('population')} instead: small "
-                "populations give extreme rates."
+                "populations give extreme rates"
+                + (", and large ones many cases." if result.kind == "numbers" else ".")
             )
         advice.append(closing)
     return Summary("Scan statistic", _answer(result), facts, [], advice, headline(result))

@@ -92,6 +92,23 @@ def test_a_cluster_that_fills_its_limit_gets_a_note(width, limit, note):
     assert note in said(result) if note else "nearly as large" not in said(result)
 
 
+@pytest.mark.parametrize("shape", ["circle", "flexible"])
+def test_a_unit_too_large_for_any_window_is_named(shape):
+    assert "No cluster can hold 2 units (Cumberland, Mecklenburg), since each is larger" in (
+        said(sids(max_share=0.06, shape=shape, permutations=0))
+    )
+
+
+def test_a_radius_in_the_wrong_unit_is_doubted():
+    with pytest.warns(geoclust.GeoclustWarning, match="max_radius=50.* is in met.*no unit to"):
+        sids(max_radius=50, permutations=0)
+    assert "no unit to another" not in said(sids(max_radius=50_000, permutations=0))
+
+
+def test_one_case_is_too_few():
+    assert "needs at least two cases" in said(geoclust.scan(LINE, LINE[:, 0] == 3, **PEOPLE))
+
+
 def test_names_stay_text_in_the_notebook_and_on_the_map():
     names = [f"<b>{i}</b>" for i in range(40)]
     result = geoclust.scan(LINE, np.where(MIDDLE, r"$\x$", "b"), name=names, **QUICK)
