@@ -18,7 +18,7 @@ ENTRY = Analysis(
     home="study.compare",
     exports=("CompareResult",),
     title="Is it clustered? Compare the tests",
-    question="Are the marked units really clustered? Start here.",
+    question="Are the marked units clustered, and what do ArcGIS and QGIS say?",
     about=(
         "This gives one verdict, from the neighbour test, which is fair on any map. Beside it "
         "stand the tests of ArcGIS and QGIS, which compare polygons' centroids with points thrown "
