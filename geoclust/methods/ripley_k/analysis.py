@@ -121,8 +121,8 @@ def _note_arcgis(
     if settings.permutations:
         notes.add(
             "As in ArcGIS, the envelope is the least and greatest of the draws. It widens with "
-            "their number, and does not allow for looking at many distances. The verdict rests on "
-            "the global p-value, which does."
+            "their number, and chance can leave it at one distance or another. The verdict rests "
+            "on the global p-value instead."
         )
 
 
@@ -147,14 +147,25 @@ def run_ripley_k(
     radii = function.radii
     require_room(settings.permutations, len(radii))
     if pattern.counts is None:
-        k, tested, draws = _of_points(pattern, null, function, settings, notes, draws, k, compat)
+        k, tested, draws = _of_points(pattern, null, function, settings, notes, draws, k)
     else:
         k, draws = _of_counts(pattern, pattern.counts, null, function, settings, notes)
         tested = k
     draws = draws.reshape(-1, len(radii))
     found = _inference(tested, draws, radii, settings, notes)
     if compat and len(draws):
-        found |= {"lower": np.fmin.reduce(draws), "upper": np.fmax.reduce(draws)}
+        if null == "standard" and pattern.fixed_window is None:
+            # ArcGIS measures every draw in the observed window. A verdict from those curves would
+            # reject 12% of random patterns of 100, so they make only its envelope.
+            source = RandomPoints(function.window, len(pattern.observed))
+            draws = simulate(source, of_random_points(function, source.count), settings)
+        found |= {
+            "_global": (found["lower"], found["upper"]),
+            "null_distribution": draws,
+            "expected": _mean(draws),
+            "lower": np.fmin.reduce(draws),
+            "upper": np.fmax.reduce(draws),
+        }
     pattern.check_spacing(null, found["verdict"], notes)
     found["notes"] = tuple(notes)
     return RipleyKResult(
@@ -180,7 +191,6 @@ def _of_points(
     notes: Notes,
     draws: np.ndarray | None,
     k: np.ndarray | None,
-    compat: str | None,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return K as it is shown, K as it is tested, and the draws."""
     radii, runner, count = function.radii, settings.runner, len(pattern.observed)
@@ -201,8 +211,7 @@ def _of_points(
     if subsets and plan:
         draws = simulate(subsets, plan.curves(runner), settings)
     elif draws is None:
-        # ArcGIS keeps the observed rectangle for every draw.
-        enclosing = None if pattern.fixed_window or compat else pattern.window_name
+        enclosing = None if pattern.fixed_window else pattern.window_name
         curves = of_random_points(drawn, count, enclosing)
         draws = simulate(RandomPoints(function.window, count), curves, settings)
     # The test is exact only if the observed pattern is measured just as the draws are.
@@ -303,6 +312,10 @@ def _check_defined(k: np.ndarray, radii: np.ndarray, notes: Notes) -> None:
         notes.warn(f"{problem} K is undefined there; the verdict rests on the other radii.")
 
 
+def _mean(draws: np.ndarray) -> np.ndarray:
+    return np.asarray(np.ma.masked_invalid(draws).mean(axis=0).filled(np.nan))
+
+
 def _inference(
     k: np.ndarray, draws: np.ndarray, radii: np.ndarray, settings: Settings, notes: Notes
 ) -> dict[str, Any]:
@@ -316,7 +329,7 @@ def _inference(
     whole = envelopes.global_test(k, draws, alternative, alpha)
     pointwise = envelopes.pointwise_tails(k[None], draws).pvalue(alternative)[0]
     own |= {
-        "expected": np.ma.masked_invalid(draws).mean(axis=0).filled(np.nan),
+        "expected": _mean(draws),
         "lower": whole.lower,
         "upper": whole.upper,
         "pointwise_pvalues": np.where(np.isnan(k), np.nan, pointwise),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -62,6 +62,7 @@ class RipleyKResult(SignificanceResult, PatternFields):
     correction: str
     counts: str | None = None
     compat: str | None = None
+    _global: tuple[np.ndarray, np.ndarray] | None = None  # where lower and upper are ArcGIS's
     _listed_radii: bool = False
     _reprojected: bool = False
 
@@ -125,9 +126,10 @@ class RipleyKResult(SignificanceResult, PatternFields):
     def _as_l(k: np.ndarray) -> np.ndarray:
         return np.sign(k) * np.sqrt(np.abs(k) / np.pi)
 
-    def _beyond(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return where K is above the envelope, and where below it."""
-        return self.k > self.upper * (1 + TIE), self.k < self.lower * (1 - TIE)
+    def _beyond(self, envelope: Any = None) -> tuple[np.ndarray, np.ndarray]:
+        """Return where K is above an envelope, by default the one shown, and where below it."""
+        lower, upper = envelope or (self.lower, self.upper)
+        return self.k > upper * (1 + TIE), self.k < lower * (1 - TIE)
 
     def _reach(self, chosen: np.ndarray) -> str:
         """Name the runs of chosen radii: ``10 to 30 and 50 metres``."""
@@ -155,7 +157,7 @@ class RipleyKResult(SignificanceResult, PatternFields):
     def _answer(self) -> str:
         if self.pvalue is None:
             return self._verdict_sentence()
-        above, below = self._beyond()
+        above, below = self._beyond(self._global)
         near = "observed neighbours" if self.counts is None else "events at other units"
         found = [
             f"{amount} {near} within {self._reach(chosen)}"

@@ -29,20 +29,22 @@ def test_the_table_follows_esris_formulas(crs):
     assert "range of the draws" in result.plot().get_legend_handles_labels()[1][0]
 
 
-def test_every_draw_fills_the_observed_rectangle():
-    result = geoclust.ripley_k(POINTS[:12], compat="arcgis", permutations=1500, seed=1)
-    fixed = geoclust.ripley_k(
-        POINTS[:12],
-        window=RECTANGLE,
-        radii=result.radii,
-        correction="none",
-        permutations=1500,
-        seed=1,
-    )
-    assert result.expected[-1] == pytest.approx(fixed.expected[-1], rel=0.02)
+def test_the_envelopes_draws_fill_the_observed_rectangle():
+    result = geoclust.ripley_k(POINTS[:12], compat="arcgis", permutations=1000, seed=1)
     r, long, short = 10, 40, 10  # the chance that two random points of a rectangle are within r
     exact = np.pi * r**2 - 4 / 3 * r**3 * (1 / long + 1 / short) + r**4 / (2 * long * short)
     assert result.expected[-1] == pytest.approx(exact, rel=0.02)
+
+
+def test_the_verdict_is_that_of_the_fair_test_in_the_same_window():
+    points = np.random.default_rng(0).beta(2, 2, (60, 2))
+    result = geoclust.ripley_k(points, compat="arcgis", **QUICK)
+    fair = geoclust.ripley_k(
+        points, window="min_rectangle", radii=result.radii, correction="none", **QUICK
+    )
+    assert (result.pvalue, result.verdict) == (fair.pvalue, "clustered")
+    assert said(result).split("Window")[0] == said(fair).split("Window")[0]
+    assert not np.allclose(result.expected, fair.expected)
 
 
 def test_what_the_user_sets_is_kept_though_it_is_our_default():
