@@ -1,6 +1,6 @@
-"""Counts the verdicts of four tests on data that once misled them, and on real patterns.
+"""Counts the verdicts of four tests on data that could mislead them, and on real patterns.
 
-Usage: ``python -m benchmarks.verdicts [local] [split] [hopkins] [hoeffding] [--sets 200]``.
+Usage: ``python -m benchmarks.verdicts [local] [split] [hopkins] [hoeffding] [--sets 400]``.
 Prints a Markdown table. It uses public names only, so it also runs against an older release.
 """
 
@@ -28,27 +28,50 @@ def counties() -> Any:
 
 
 def local(rng: np.random.Generator) -> Trials:
-    """Yield shuffled maps; a find is any significant unit."""
+    """Yield maps of marked counties; a find is any significant unit."""
     layer = counties()
+    coords = layer.get_coordinates().to_numpy()
 
-    def finds(share: float) -> bool:
-        marks = rng.permutation(len(layer)) < share * len(layer)
-        result = layer.clust.local_runs_test(6, marks, permutations=0, **QUIET)
+    def shuffled(share: float) -> np.ndarray:
+        return rng.permutation(len(layer)) < share * len(layer)
+
+    def halves() -> np.ndarray:
+        along = coords @ rng.normal(size=2)
+        return along > np.median(along)
+
+    def patch() -> np.ndarray:
+        away = np.hypot(*(coords - rng.choice(coords)).T)
+        return (away <= np.sort(away)[19]) | shuffled(0.1)
+
+    def finds(marks: Callable[[], np.ndarray], neighbours: int) -> bool:
+        result = layer.clust.local_runs_test(neighbours, marks(), permutations=0, **QUIET)
         return bool(result.verdict.isin(["clustered", "dispersed"]).any())
 
-    for share in (0.02, 0.1, 0.25):
-        yield f"{share:.0%} marked at random, no draws", partial(finds, share)
+    maps = {
+        "2% marked at random": partial(shuffled, 0.02),
+        "25% marked at random": partial(shuffled, 0.25),
+        "two halves": halves,
+        "a patch of 20, and 10% of the rest": patch,
+    }
+    for name, marks in maps.items():
+        for neighbours in (6, 12):
+            yield f"{name}, {neighbours} neighbours", partial(finds, marks, neighbours)
 
 
 def split(rng: np.random.Generator) -> Trials:
     """Yield tables of 100 rows and 3 columns; a find is the verdict "clustered"."""
     layer = counties()[:100]
+    fifth = np.arange(100)[:, None] < 20
     tables = {
         "one normal cloud": lambda: rng.normal(size=(100, 3)) * [1, 2, 3],
         "uniform": lambda: rng.random((100, 3)),
         "one skewed cloud": lambda: rng.lognormal(sigma=0.5, size=(100, 3)),
+        "one skewed cloud, correlated": lambda: np.exp(
+            rng.normal(0, 0.4, (100, 1)) + rng.normal(0, 0.3, (100, 3))
+        ),
         "two clouds 3 apart": lambda: rng.normal(size=(100, 3)) + [[0, 0, 0], [3, 0, 0]] * 50,
         "two clouds 5 apart": lambda: rng.normal(size=(100, 3)) + [[0, 0, 0], [5, 0, 0]] * 50,
+        "clouds of 80 and 20, 5 apart": lambda: rng.normal(size=(100, 3)) + fifth * [5, 0, 0],
     }
 
     def finds(table: str, groups: int, **options: Any) -> bool:
@@ -56,7 +79,7 @@ def split(rng: np.random.Generator) -> Trials:
         result = frame.clust.homogeneity(list("abc"), **options, **QUIET)
         groups += result.homogeneity.index[0] - 1
         try:
-            test = result.split_test(groups, permutations=39, seed=rng, **QUIET)
+            test = result.split_test(groups, permutations=19, seed=rng, **QUIET)
         except geoclust.InputError:  # two single rows
             return False
         return test.verdict == "clustered"
@@ -114,7 +137,7 @@ def main() -> None:
     studies = {study.__name__: study for study in (local, split, hopkins, hoeffding)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=list(studies))
-    parser.add_argument("--sets", type=int, default=200)
+    parser.add_argument("--sets", type=int, default=400)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", geoclust.GeoclustWarning)
     print("| Test | Data | Finds something |\n| --- | --- | --- |")

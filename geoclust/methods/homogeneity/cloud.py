@@ -3,6 +3,7 @@
 The normal cloud is the idea of SigClust (Liu, Hayes, Nobel and Marron 2008). Rows that fill a box
 evenly have no groups either, yet split better than it does: average linkage halves a box, and only
 peels outliers off a normal cloud. So rows with clearly shorter tails must also beat such a box.
+Likewise Ward's method cuts the long tail off a skewed cloud, so skewed rows must beat one of those.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from geoclust.catalogue.spelling import option
 from geoclust.execution.threads import checkpoint
 from geoclust.kernels.condensed import within_sums
 from geoclust.methods.homogeneity.distances import Measured, Rows
+from geoclust.methods.homogeneity.skewed import Skewed
 from geoclust.methods.homogeneity.tree import Tree, free_linkage, region_linkage
 
 MOST_ROWS = 1000  # of a draw
@@ -55,6 +57,7 @@ class Cloud:
     method: str
     graph: Any
     flat: bool  # whether the real rows have shorter tails than a normal law
+    skewed: Skewed | None  # if they have a long tail
     law: str = "normal"
 
     @classmethod
@@ -77,11 +80,13 @@ class Cloud:
                 piece = breadth_first_order(graph, start, directed=False)[0][:n]
                 graph = graph[piece][:, piece]
         flat = _kurtosis(scores[:, spreads > 1e-9 * spreads[0]]) < _FLAT
-        return cls(replace(measure, values=values[:0]), n, centre, root, method, graph, flat)
+        empty, skewed = replace(measure, values=values[:0]), Skewed.like(values - centre)
+        return cls(empty, n, centre, root, method, graph, flat, skewed)
 
     def rivals(self) -> list[Cloud]:
         """Return the clouds that the real split must beat."""
-        return [self, replace(self, law="uniform")] if self.flat else [self]
+        laws = {"normal": True, "uniform": self.flat, "skewed": self.skewed is not None}
+        return [replace(self, law=law) for law, fits in laws.items() if fits]
 
     @property
     def cost(self) -> float:
@@ -92,12 +97,17 @@ class Cloud:
     def __call__(self, rng: np.random.Generator, draws: int) -> np.ndarray:
         return np.array([self._share(rng) for _ in range(draws)])
 
+    def _offsets(self, rng: np.random.Generator) -> np.ndarray:
+        shape, edge = (self.n, len(self.centre)), np.sqrt(3)  # which gives a variance of 1
+        if self.law == "uniform":
+            return rng.uniform(-edge, edge, shape) @ self.root
+        normal = rng.normal(size=shape)
+        return self.skewed(normal) if self.skewed and self.law == "skewed" else normal @ self.root
+
     def _share(self, rng: np.random.Generator) -> float:
         checkpoint()
         n = self.n
-        shape, edge = (n, len(self.centre)), np.sqrt(3)  # which gives a variance of 1
-        noise = rng.normal(size=shape) if self.law == "normal" else rng.uniform(-edge, edge, shape)
-        values = self.centre + noise @ self.root
+        values = self.centre + self._offsets(rng)
         pairs = replace(self.measure, values=values).among(np.arange(n))
         if self.graph is None:
             linkage = free_linkage(pairs, self.method, n)

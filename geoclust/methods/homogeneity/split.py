@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 _RIVALS = {
     "normal": "splits of one bell-shaped cloud",
     "uniform": "splits of one evenly filled box",
+    "skewed": "splits of one cloud with a long tail",
     "permutation": "random splits",  # in results stored by 1.0.0
 }
 _FEW = 0.1  # of the parent's rows
@@ -49,7 +50,8 @@ class SplitResult(SignificanceResult):
         draws can be made, as with given distances.
     null : str
         ``"normal"``. Rows with clearly shorter tails are also compared with an evenly filled box
-        of the same covariance; if that gives the larger p-value, it is used, as ``"uniform"``.
+        (``"uniform"``), and clearly skewed rows with a cloud as skewed (``"skewed"``). The one
+        that gives the largest p-value is used.
     null_distribution : ndarray
         Each draw's ``statistic``, scaled so that the draw has the same ``parent_distance``.
     pvalue_random_split : float or None
@@ -184,7 +186,7 @@ def compare_split(
 
 
 def _hardest_null(cloud: Cloud, share: float, settings: Settings) -> tuple[np.ndarray, str]:
-    """Return the draws that give the larger p-value, and the name of their law."""
+    """Return the draws that give the largest p-value, and the name of their law."""
     nulls = []
     for stream, rival in enumerate(cloud.rivals(), 1):
         own = replace(settings, runner=settings.runner.branch(stream))

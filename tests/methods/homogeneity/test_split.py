@@ -11,6 +11,7 @@ from scipy.spatial.distance import pdist
 
 from geoclust import homogeneity
 from geoclust.methods.homogeneity import cloud, split
+from geoclust.methods.homogeneity.skewed import Skewed
 from tests import reference
 from tests.sentences import CLOSE, at_and_below, said
 
@@ -65,6 +66,26 @@ def test_five_percent_of_normal_clouds_are_clustered_and_no_more_of_even_boxes(l
     low, high = reference.binomial_range(200)
     assert low <= alarms(rng.standard_normal, 200) <= high
     assert alarms(rng.random, 60) <= reference.binomial_range(60)[1]
+
+
+def test_the_long_tail_of_one_skewed_cloud_is_seldom_taken_for_a_group():
+    rng = np.random.default_rng(0)
+    tables = (rng.lognormal(size=(80, 3)) * [1, 1, -1] for _ in range(100))
+    results = [split_test(table, permutations=19, seed=rng) for table in tables]
+    alarms = sum(result.verdict == "clustered" for result in results)
+    assert alarms <= reference.binomial_range(100)[1]
+    skewed = next(result for result in results if result.null == "skewed")
+    assert "splits of one cloud with a long tail" in said(skewed)
+
+
+def test_a_skewed_cloud_has_the_covariance_and_the_tails_of_the_real_rows():
+    rng = np.random.default_rng(0)
+    a, b, c = rng.normal(size=(3, 5000))
+    real = np.c_[np.exp(a / 2), -3 * np.exp((a + b) / 4), b + c, np.zeros(5000)]
+    drawn = Skewed.like(real - real.mean(axis=0))(rng.normal(size=(400_000, 4)))
+    np.testing.assert_allclose(np.cov(drawn.T), np.cov(real.T), atol=0.02)
+    np.testing.assert_allclose(stats.skew(drawn[:, :3]), stats.skew(real[:, :3]), atol=0.1)
+    assert Skewed.like(NORMAL - NORMAL.mean(axis=0)) is None
 
 
 def test_two_clouds_are_said_to_be_clustered():
