@@ -15,6 +15,7 @@ import shapely
 
 import geoclust
 from benchmarks.measure import ROOT, Timing, agree, in_r, scaled, timed
+from benchmarks.reading import read_csv, read_points
 
 Race = Iterator[tuple[str, Timing]]
 LAYERS = ROOT / "tests" / "data"
@@ -222,4 +223,6 @@ RACES = (
     hoeffding_hmisc,
     hoeffding_million,
     homogeneity_curve,
+    read_csv,
+    read_points,
 )

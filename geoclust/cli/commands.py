@@ -14,7 +14,8 @@ from geoclust.cli.command import Command
 class _Commands(click.Group):
     def main(self, *arguments: Any, **settings: Any) -> Any:  # type: ignore[override]
         # On Windows click would expand * and $ even between quotes, as in --equals "$$".
-        return super().main(*arguments, **({"windows_expand_args": False} | settings))
+        settings.setdefault("windows_expand_args", False)
+        return super().main(*arguments, **settings)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)

@@ -8,6 +8,7 @@ import pytest
 
 import geoclust
 from geoclust.files.readers import bulk, plain_columns
+from geoclust.files.readers.columns import Style
 
 COLUMNS = {
     "whole": lambda r: str(r.randint(-50, 900)),
@@ -17,6 +18,8 @@ COLUMNS = {
     "code": lambda r: f"{r.randint(1, 60000):05}",
     "class": lambda r: r.choice(["urban", "rural", ""]),
     "name": lambda r: f"{r.choice(['Saint', 'Doña', 'Tract'])} {r.randint(0, 999):03}",
+    "sex": lambda r: r.choice(["Male", "Female", "Total"]),
+    "date": lambda r: f"{r.randint(1990, 2030)}-{r.randint(1, 12):02}-{r.randint(1, 28):02}",
     "answer": lambda r: r.choice(["True", "False"]),
 }
 ODD_CELLS = [
@@ -74,3 +77,11 @@ def test_a_clean_table_is_not_read_cell_by_cell(tmp_path):
     with mock.patch("geoclust.files.readers.columns._Column", side_effect=AssertionError):
         table = geoclust.read(tmp_path / "t.csv")
     assert table.iloc[1001].tolist() == [1001, "01001", "Tract 1001", 125.125]
+
+
+def test_a_class_called_total_does_not_leave_the_short_cut():
+    rows = "".join(
+        f"{'Total' if n % 2 else 'Male'},{'u' * (n % 9 == 0)},{n}\n" for n in range(2000)
+    )
+    found = bulk.read(f"sex,flag,v\n{rows}".encode(), ",", Style("t.csv"), None)
+    assert len(found[2]) == 2000

@@ -7,6 +7,7 @@ irregular in the middle sends the whole file down the careful path.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -24,8 +25,9 @@ HEAD, TAIL = 300, 200  # lines; the head holds every row that decides the header
 _BLOCK = 2**18  # bytes that stay in the processor's cache
 _SPACES = "".join(filter(str.isspace, map(chr, range(0x3001))))
 _TOTALS = "|".join(SUMS + AVERAGES)
-_NOT_DATA = rf"(?i)^(?:(?:grand |sub-?)?(?:{_TOTALS}):?|[-=_+| ]*)$"
-_ITS_STARTS = list(b"gsitmaGSITMA-=_+|")
+_SUMMARY = rf"(?i:^(?:grand |sub-?)?(?:{_TOTALS}):?$)"
+_RULE = r"^[-=_+| ]*$"
+_ITS_STARTS = b"gsitmaGSITMA-=_+|"
 
 
 def read(
@@ -86,14 +88,18 @@ def _find(
     tail, more = delimited.split(bottom, delimiter, HEAD + lines + 1)
     if len(head) < HEAD - 30 or swallowing or more or top.count("\r") != top.count("\r\n"):
         return None
-    if any(row.broken or is_summary(row, last=True) for row in head + tail):
+    if any(row.broken for row in head + tail):
         return None
     try:
         table = find_table(head + tail, style.name, delimiter, header_row)
     except InputError:
         return None
-    last = table.body[-1].number
-    runs_on = sum(table.shape.is_data(row) for row in tail if row.number <= last) > 1
+    # One row called Total may be the sum of the others, which takes all the rows to tell.
+    summaries = {row.number for row in head + tail if is_summary(row, last=row is table.body[-1])}
+    if len(summaries) == 1 or summaries - {row.number for row in table.body}:
+        return None
+    data = (row for row in table.body if row.number > HEAD and table.shape.is_data(row))
+    runs_on = len(list(islice(data, 2))) == 2
     return table if runs_on and table.header.number <= 30 else None
 
 
@@ -173,13 +179,17 @@ def _unquoted(column: Any, delimiter: str) -> Any:
 def _all_data(columns: list[Any], table: Table) -> bool:
     """Tell whether no row is empty, a rule, a total or the header again."""
     rows = None  # those whose cells so far are all empty
+    classes = _totals_are_classes(columns, table)
+    if not classes and any(map(is_summary, table.body)):
+        return False
     for column in columns:
         column = column if rows is None else column.take(rows)
         if isinstance(column, pa.Array):
             first = plain_columns.first_bytes(column)
-            odd = column.filter(np.isin(first, _ITS_STARTS, kind="table")).unique()
+            odd = column.filter(plain_columns.among(first, _ITS_STARTS)).unique()
             again = pc.equal(column, table.shape.header.first).true_count
-            if again or pc.match_substring_regex(odd, _NOT_DATA).true_count:
+            pattern = _RULE if classes else f"{_RULE}|{_SUMMARY}"
+            if again or pc.match_substring_regex(odd, pattern).true_count:
                 return False
             empty = first == 0
         else:
@@ -188,6 +198,22 @@ def _all_data(columns: list[Any], table: Table) -> bool:
             return True
         rows = np.flatnonzero(empty) if rows is None else rows[empty]
     return False
+
+
+def _totals_are_classes(columns: list[Any], table: Table) -> bool:
+    """Tell whether Total is one value of the first column, in rows as full as the others."""
+    shape, body = table.shape, table.body
+    if 0 in shape.numeric or not any(map(is_summary, body)):
+        return False
+    for place, (column, edge) in enumerate(zip(columns, table.columns(), strict=False)):
+        if place in shape.numeric:
+            continue
+        text = isinstance(column, pa.Array)
+        full = text and all(edge) and plain_columns.first_bytes(column).all()
+        sparse = any(not cell and not is_summary(row) for cell, row in zip(edge, body, strict=True))
+        if not full and not (place and sparse):
+            return False
+    return True
 
 
 def _joined(head: Any, middle: Any, tail: Any, mark: str | None, style: Style) -> Any:

@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -48,12 +49,12 @@ class _Column:
     def __init__(self, title: Any, content: Any, rows: pd.Index, style: Style) -> None:
         self.title, self.rows, self.style = title, rows, style
         self.label = f"Column {title!r} of {style.name}"
+        self.content = content
         if isinstance(content, pa.Array):
             encoded = content.dictionary_encode()
             self.codes, self.cells = encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
         else:
             self.codes, self.cells = pd.factorize(np.array(content, dtype=object))
-        self.counts = np.bincount(self.codes)
         # What each distinct cell means so far; missing cells are absent.
         self.values = {key: _tidy(cell) for key, cell in enumerate(self.cells)}
         self.drop(
@@ -65,7 +66,8 @@ class _Column:
         if is_axis(title):
             self.found.refuse(self.found.flags)  # The s of "32.5 s" means south.
         self.coded = any(map(cells.CODE.fullmatch, self.found.texts))
-        self.mostly_numbers = self.size(self.found.numbers) > self.size(self.found.words)
+        numbers, words = self.found.numbers, self.found.words
+        self.mostly_numbers = bool(numbers) and self.size(numbers) > self.size(words)
         self.marks = self.found.marks() if self._has_numbers() else ""
         if self.marks and style.decimal:
             self.marks = style.decimal
@@ -78,6 +80,10 @@ class _Column:
         lists = any(re.fullmatch(r"[\d.,\s]+", word) for word in words)
         likely = self.mostly_numbers or self.style.decimal or len(words) <= _FEW_WORDS
         return bool(self.found.numbers and likely and (not lists or self.style.decimal))
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        return np.bincount(self.codes)
 
     def size(self, keys: Iterable[int]) -> int:
         return int(self.counts[list(keys)].sum())
@@ -94,8 +100,11 @@ class _Column:
         self.style.remarks.append(Remark(self.title, kind, f"{self.label} {message}"))
 
     def series(self, dtype: str | None = None) -> pd.Series:
-        distinct = pd.Series([self.values.get(key) for key in range(len(self.cells))], dtype=dtype)
-        return distinct.take(self.codes).set_axis(self.rows)
+        values = [self.values.get(key) for key in range(len(self.cells))]
+        if dtype is None and isinstance(self.content, pa.Array) and values == self.cells:
+            return self.content.to_pandas().set_axis(self.rows)
+        distinct = pd.Series(values, dtype=dtype)
+        return pd.Series(distinct.array.take(self.codes), self.rows, distinct.dtype, copy=False)
 
 
 def typed_columns(content: Mapping[Any, Any], rows: pd.Index, style: Style) -> pd.DataFrame:
@@ -103,7 +112,8 @@ def typed_columns(content: Mapping[Any, Any], rows: pd.Index, style: Style) -> p
 
     A column is an Arrow array of text, a sequence of a sheet's cells, or typed already.
     """
-    columns, typed, seen = {}, {}, set()
+    columns, typed = {}, {}
+    seen: set[str] = set()
     for title, column in content.items():
         quick = (
             None if style.words_stay else plain_columns.read(column, style.decimal, style.markers)

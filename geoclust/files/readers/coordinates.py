@@ -171,4 +171,5 @@ def _layer(frame: pd.DataFrame, shapes: np.ndarray, crs: Any) -> gpd.GeoDataFram
     column = unused("geometry", frame.columns)
     # A copy joins a wide table's columns up, without which pandas warns of fragments.
     frame = frame.copy() if frame.shape[1] > 90 else frame
-    return gpd.GeoDataFrame(frame.assign(**{column: shapes}), geometry=column, crs=crs or None)
+    geometry = gpd.array.GeometryArray(shapes, crs or None)
+    return gpd.GeoDataFrame(frame.assign(**{column: geometry}), geometry=column, copy=False)

@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import groupby, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError
@@ -67,7 +67,7 @@ def _any_length() -> Iterator[None]:
 class _Block(NamedTuple):
     """The rows that a delimiter cuts into equally many cells."""
 
-    count: int
+    size: int
     width: int
     start: int
     stop: int
@@ -79,7 +79,7 @@ def _block(lines: list[str], delimiter: str) -> _Block | None:
     if not any(delimiter in line for line in lines):
         return None
     # A stray quote in tab-separated text would hide all the rows after it.
-    quoting = csv.QUOTE_NONE if delimiter == "\t" else csv.QUOTE_MINIMAL
+    quoting: Any = csv.QUOTE_NONE if delimiter == "\t" else csv.QUOTE_MINIMAL
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, quoting=quoting)
     rows = list(islice((row for row in reader if "".join(row).strip()), _SAMPLE_ROWS))
     widths = Counter(len(row) for row in rows if len(row) > 1)
@@ -120,7 +120,7 @@ def _sniff(data: bytes) -> str:
     with _any_length():
         blocks = {one: block for one in _DELIMITERS if (block := _block(lines, one))}
         if blocks:
-            best = max(blocks, key=lambda one: (blocks[one].count, one == "\t", blocks[one].width))
+            best = max(blocks, key=lambda one: (blocks[one].size, one == "\t", blocks[one].width))
             for other, block in blocks.items():
                 # Sentences under a table have commas too, but seldom numbers between them.
                 commas = blocks[best]

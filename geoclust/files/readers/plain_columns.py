@@ -5,8 +5,10 @@ Each looks at a column as a whole, and gives what `columns` would find cell by c
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Iterable
+from itertools import filterfalse, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,12 +38,11 @@ def read(column: Any, decimal: str | None, markers: cells.Markers) -> Plain | No
     if not isinstance(column, pa.Array):
         return column if isinstance(column, Plain) else None
     head = column.slice(0, 300).to_pylist()
-    digits = pc.ascii_is_decimal(column)
-    if digits.true_count == len(column) and any(map(cells.CODE.fullmatch, head)):
+    if any(map(cells.CODE.fullmatch, head)) and not pc.ascii_is_decimal(column).false_count:
         return None if markers.texts else Plain(column.to_pandas())
     if mark_of(head, ".", markers) is None and mark_of(head, ",", markers) is None:
         return None if markers.texts else _words(column, head)
-    others = column.filter(pc.invert(digits)).slice(0, 300).to_pylist()
+    others = column.filter(pc.invert(pc.ascii_is_decimal(column))).slice(0, 300).to_pylist()
     if (mark := mark_of(head + others, decimal, markers)) is None:
         return None
     texts = pc.if_else(pc.is_in(column, pa.array(gaps(markers))), None, column)
@@ -93,7 +94,8 @@ def as_bytes(column: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     """Return the cells of a column of text as one run of bytes, and the offsets of their ends."""
     _, offsets, data = column.buffers()
     ends = np.frombuffer(offsets, np.int32)[column.offset :][: len(column) + 1]
-    return np.frombuffer(data or b"", np.uint8)[ends[0] : ends[-1]], ends - ends[0]
+    run = np.frombuffer(data or b"", np.uint8)[ends[0] : ends[-1]]
+    return run, ends - ends[0] if ends[0] else ends
 
 
 def first_bytes(column: pa.Array) -> np.ndarray:
@@ -103,8 +105,23 @@ def first_bytes(column: pa.Array) -> np.ndarray:
     return data.take(ends[:-1], mode="clip") * filled if len(data) else filled.view(np.uint8)
 
 
+def among(values: np.ndarray, wanted: bytes) -> np.ndarray:
+    """Tell which bytes are among those wanted, far more quickly than `numpy.isin`."""
+    table = bytes(byte in wanted for byte in range(256))
+    return np.frombuffer(values.tobytes().translate(table), bool)
+
+
+def _separated(data: np.ndarray, ends: np.ndarray, place: int) -> np.ndarray:
+    """Tell the cells that start with digits and have a date's separator at this place."""
+    starts, digits = ends[:-1].astype(np.intp), b"0123456789"
+    found = np.diff(ends) > place + 1
+    for at, wanted in ((0, digits), (place - 1, digits), (place, b"-/:"), (place + 1, digits)):
+        found &= among(data[at:].take(starts, mode="clip"), wanted)
+    return found
+
+
 def _words(column: pa.Array, head: list[str]) -> Plain | None:
-    if sum(not cells.stands_for_number(text) for text in set(head)) < 50:
+    if len(list(islice(filterfalse(cells.stands_for_number, set(head)), 50))) < 50:
         return None  # Few distinct words are quickly read with care.
     data, ends = as_bytes(column)
     if data.max() > 127:
@@ -114,10 +131,13 @@ def _words(column: pa.Array, head: list[str]) -> Plain | None:
             return None
     # Only cells that could be numbers, gaps or booleans need a look, and only the distinct ones.
     first, lengths = first_bytes(column) | 32, np.diff(ends)
-    short = column.filter((lengths <= 7) & np.isin(first, list(b"#<|ntfi"), kind="table"))
+    short = column.filter((lengths <= 7) & among(first, b"#<|ntfi"))
     if pc.is_in(pc.ascii_lower(short), _SPECIAL).true_count:
         return None
-    rest = column.filter(((first < ord("a")) | (first > ord("z"))) & (lengths > 0))
+    unsure = ((first < ord("a")) | (first > ord("z"))) & (lengths > 0)
+    if dated := re.match(r"[0-9]+(?=[-/:][0-9])", head[0]):
+        unsure &= ~_separated(data, ends, dated.end())
+    rest = column.filter(unsure)
     rest = rest.filter(pc.invert(pc.match_substring_regex(rest, _SURELY_WORD)))
     if any(text[0] in "='" or cells.is_value(text) for text in rest.unique().to_pylist()):
         return None

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import gzip
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -108,6 +109,19 @@ def read(
     return frame
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Pause the garbage collector, whose passes over new rows and points triple their cost."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
+
+
+@_without_collecting()
 def load(path: PathLike, remarks: list[Remark], **options: Any) -> pd.DataFrame:
     """Do the work of `read`, and add the doubts about columns to ``remarks`` for later."""
     file, inner = _existing(path)

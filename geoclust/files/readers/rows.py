@@ -43,7 +43,10 @@ class Row(NamedTuple):
     @property
     def first(self) -> str:
         """The first cell that is not empty."""
-        return next((str(cell) for cell in self.cells if cell != ""), "")
+        for cell in self.cells:
+            if cell != "":
+                return str(cell)
+        return ""
 
     @property
     def last(self) -> str:
@@ -98,7 +101,7 @@ class Shape:
         self.header, self.width = header, len(header.cells)
         named = (place for place, cell in enumerate(header.cells, 1) if cell != "")
         self.named = max(named, default=self.width)
-        first = []
+        first: list[Row] = []
         for row in before_notes(_first_block(rows[:_SAMPLE_ROWS])):
             if len(first) > 1 and self.named > 1 and row.filled == 1 and row.first.endswith(":"):
                 break
