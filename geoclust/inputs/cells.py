@@ -201,6 +201,9 @@ def sort_cells(cells: Mapping[Any, Any], decimal: str | None = None) -> Sorted:
         else:
             found.words.append(key)
     _refuse_labels(found, attached)
+    dashed = [key for key, flag in found.flags.items() if flag == "-"]
+    if len({found.numbers[key] for key in dashed}) > 1:
+        found.refuse(dashed)  # One floor, as in 2,500-, is a flag. Several are minus signs.
     if len(set(found.signs.values())) > 1 or len(found.signs) < len(found.numbers):
         found.refuse(found.signs)  # 12% beside 0.12, or dollars beside euros
     if decimal:

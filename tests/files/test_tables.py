@@ -172,6 +172,7 @@ def test_code_page_is_guessed_aloud_or_given(load, encoding, names):
         ("a;v\nx;1.234\n", {"decimal": ","}, [1234]),
         ("a;v\nx;1.234\n", {"decimal": "."}, [1.234]),
         ("v\n1,5\n2,25\n", {}, [1.5, 2.25]),
+        ("a\tv\n\t1\n\t2\n", {}, [1, 2]),
         ("a v\n1  2.5\n3 4\n", {}, [2.5, 4]),
         ("a,v\nx,12345678901234567890\n", {}, ["12345678901234567890"]),
         ("a,v\nx,NA\ny,2\nz,#DIV/0!\n", {}, [None, 2, None]),

@@ -82,6 +82,11 @@ def test_measures_and_classes_are_not_flagged_numbers(heard, texts):
     assert column(heard, *texts)[0] == list(texts)
 
 
+def test_a_dash_marks_one_floor_but_is_never_dropped_from_negative_numbers(heard):
+    assert column(heard, "2500-", "41000", "2500-")[0] == [2500, 41000, 2500]
+    assert column(heard, "2.5-", "4.1", "8.25-")[0] == ["2.5-", "4.1", "8.25-"]
+
+
 def test_a_word_never_changes_how_the_numbers_are_read(heard):
     assert column(heard, "12.500", "900", "total", decimal=",")[0] == ["12500", "900", "total"]
 

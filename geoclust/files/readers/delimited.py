@@ -115,7 +115,8 @@ def _sniff(data: bytes) -> str:
     head = io.TextIOWrapper(io.BytesIO(data[:_SAMPLE_SIZE]), "utf-8", "ignore", newline="")
     lines = list(islice(filter(str.strip, _first_block(head)), 2 * _SAMPLE_ROWS))
     bare = [line.strip() for line in lines[:_SAMPLE_ROWS]]
-    if len(bare) > 1 and "," not in bare[0] and all(map(cells.is_number, bare[1:])):
+    single = len(bare) > 1 and not any(delimiter in lines[0] for delimiter in _DELIMITERS)
+    if single and all(map(cells.is_number, bare[1:])):
         return ";"  # One column of numbers: any commas are inside them.
     with _any_length():
         blocks = {one: block for one in _DELIMITERS if (block := _block(lines, one))}
