@@ -52,16 +52,16 @@ def _satscan(model: int, **files: Any) -> Timing:
 def _race(column: str) -> Race:
     xy, data = layer("conus")[1], pd.read_csv(LAYERS / "conus_cases.csv")
     values, people = data[column], data["population"] if column == "cases" else None
-    options = {"population": people, "overdispersion": False, "n_jobs": 1, **QUIET}
+    options = {"population": people, "overdispersion": False, **QUIET}
     ours = timed(lambda: geoclust.scan(xy, values, **options), 10)
-    yield "geoclust", ours, 0
+    yield "geoclust", ours
     if people is None:
         theirs = _satscan(1, CoordinatesFile=xy, CaseFile=values, ControlFile=1 - values)
     else:
         dated = {"year": 2000, "people": people}
         theirs = _satscan(0, CoordinatesFile=xy, CaseFile=values, PopulationFile=dated)
     agree(ours.value.statistic, theirs.value, 1e-6)
-    yield "SaTScan", theirs, 25
+    yield "SaTScan", theirs
 
 
 def scan_counts() -> Race:

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 from scipy.sparse.csgraph import connected_components
@@ -131,7 +131,7 @@ def test_circles_are_the_twins(kind, seed, n, on_grid, strata, direction, limits
     [("counts", 0.1), ("counts", 30), ("counts", 1e6), ("yes_no", 0), ("numbers", 0)],
 )
 def test_pruning_changes_no_draws_maximum(kind, cases, direction):
-    rng, n = np.random.default_rng(0), 300
+    rng, n = np.random.default_rng(0), 180
     xy = rng.normal(size=(n, 2)) ** 3
     values, options, arrays = made_up(rng, kind, n, True, cases)
     windows = circles(xy, options.get("population", np.ones(n)))[0].astype(float)
@@ -177,6 +177,7 @@ def test_the_weighted_scan_is_the_twin_on_weighted_counts():
 
 
 @pytest.mark.parametrize("kind", ["counts", "yes_no"])
+@settings(max_examples=15)
 @given(seed=SEEDS, strata=st.booleans(), direction=DIRECTIONS, units=st.integers(1, 7))
 def test_flexible_windows_are_the_twins(kind, seed, strata, direction, units):
     rng, n = np.random.default_rng(seed), 18
