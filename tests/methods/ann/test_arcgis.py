@@ -9,6 +9,7 @@ from scipy import stats
 
 import geoclust
 from geoclust import GeoclustWarning, InputError
+from geoclust.catalogue.shared import WINDOW
 from tests import twins
 from tests.sentences import said
 
@@ -74,6 +75,11 @@ def test_what_the_user_sets_is_kept(centroids):
         result = centroids.clust.ann(HIGH, compat="arcgis", seed=1, **options)
         assert result.null == "areal"
         assert "As in ArcGIS" not in said(result)
+
+
+def test_the_dialog_names_the_right_window_after_each_program():
+    assert WINDOW.choices[geoclust.ann(POINTS, compat="arcgis").window].endswith("(as in ArcGIS)")
+    assert WINDOW.choices["bbox"].endswith("(as in QGIS)")
 
 
 def test_notes_name_only_the_defaults_in_use(centroids):

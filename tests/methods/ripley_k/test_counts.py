@@ -112,6 +112,29 @@ def test_planted_patterns_get_their_verdict_and_words(grid):
     assert "have fewer events at other units" in said(spread)
 
 
+@pytest.mark.parametrize(
+    ("options", "among"),
+    [
+        ({}, "all 80 units."),
+        ({"areal": False}, "the 50 units."),
+        ({"strata": np.arange(80) % 2}, "all 80 units, within each stratum of 'strata'."),
+    ],
+)
+def test_the_sentence_says_where_the_counts_of_marked_units_are_dealt(options, among):
+    layer = twins.point_layer(POINTS, events=COUNTS, old=np.arange(80) < 50)
+    text = said(layer.clust.ripley_k("old", counts="events", **QUICK, **options))
+    assert "The events counted by 'events' in the 50 units marked by 'old' " in text
+    assert f"than in shuffles of the counts among {among}" in text
+
+
+def test_a_partitioned_layer_in_web_mercator_gives_the_same():
+    dask_geopandas = pytest.importorskip("dask_geopandas")
+    layer = twins.point_layer(POINTS * 1e5 + 5e6, 3857, events=COUNTS)
+    parts = dask_geopandas.from_geopandas(layer, npartitions=3)
+    options = {"counts": "events", "compat": "arcgis", "permutations": 19, "seed": 1}
+    assert parts.clust.ripley_k(**options).to_dict() == layer.clust.ripley_k(**options).to_dict()
+
+
 def test_a_seed_gives_one_result_however_the_work_is_done(monkeypatch):
     def draws(order=slice(None), **more):
         options = QUICK | {"permutations": 200} | more
