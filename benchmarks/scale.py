@@ -18,7 +18,7 @@ import numpy as np
 import geoclust
 from benchmarks import maps
 from benchmarks.measure import ROOT, Timing, in_new_python, timed
-from benchmarks.races import QUIET, SHORT_RADII, SQUARE, scatter
+from benchmarks.races import QUIET, layer
 from geoclust.study.survey import LARGE_MAP, LARGE_WINDOW
 
 Steps = Iterator[tuple[str, Timing]]
@@ -77,12 +77,12 @@ def start_up() -> Steps:
 
 
 def threads() -> Steps:
-    """Long work on one thread and on two."""
-    xy, mask = scatter(100_000, 10_000)
-    for jobs, name in ((1, "one thread"), (2, "two threads")):
-        options = QUIET | {"window": SQUARE, "radii": SHORT_RADII, "n_jobs": jobs}
-        timing = timed(partial(geoclust.ripley_k, xy, mask, **options), 6, time.perf_counter)
-        yield f"Areal K, 10,000 of 100,000 points, {name}", timing
+    """The two main calls on one thread and on two."""
+    clust = layer("conus")[0].clust
+    for call in ("neighbor_test", "compare"):
+        for jobs, name in ((1, "one thread"), (2, "two threads")):
+            work = partial(getattr(clust, call), "random25", **QUIET | {"n_jobs": jobs})
+            yield f"`{call}`, 3,107 counties, {name}", timed(work, 6, time.perf_counter)
 
 
 MAPS = tuple(map(_coastal, (3000, 8500, 30_000, 85_000)))

@@ -94,7 +94,7 @@ def isotropic_weights(
     the few circles that pass through it.
     """
     leaves, room = len(tree) // 2, widest + LANES
-    weights = np.empty(len(d2))
+    weights = np.zeros(len(d2))
     square, inverse, re, im = np.zeros(room), np.zeros(room), np.zeros(room), np.zeros(room)
     source, before = np.zeros(room, np.int64), np.zeros(4 * room + 3, np.int64)
     for c in range(len(floors)):

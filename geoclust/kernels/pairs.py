@@ -157,19 +157,20 @@ def add_drawn_pairs(
 
     Bit ``d`` of ``words[i]`` says that unit ``i`` is in draw ``d``. ``sums[ring, k, byte]`` is for
     the pairs that are in just those of draws ``8k`` to ``8k + 7`` which the byte names, so a pair
-    costs eight additions for 64 draws. Its last axis is `BYTE_ROW` long.
+    costs eight additions for 64 draws. It comes flattened, its last axis `BYTE_ROW` long.
     """
-    flat, size = sums.ravel(), np.uint64(8 * BYTE_ROW)
+    size = np.uint64(8 * BYTE_ROW)
+    held_rings = np.uint64(len(sums)) // size
     for c in range(len(starts) - 1):
         word = words[first + c]
         for p in range(starts[c], starts[c + 1] if word else starts[c]):
             pair = np.uint64(p)
             held, weight = word & words[np.uint64(others[pair])], weights[pair]
             ring = np.uint64(np.int64(rings[pair]) - lowest)
-            if ring < np.uint64(len(sums)):
+            if ring < held_rings:
                 for k in range(8):
                     byte = (held >> np.uint64(8 * k)) & np.uint64(255)
-                    flat[ring * size + np.uint64(k * BYTE_ROW) + byte] += weight
+                    sums[ring * size + np.uint64(k * BYTE_ROW) + byte] += weight
 
 
 @kernel

@@ -48,7 +48,7 @@ def winding(edges: np.ndarray, tree: np.ndarray, x: float, y: float) -> int:
 @kernel
 def windings(edges: np.ndarray, tree: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Return `winding` for each point."""
-    out = np.empty(len(x), np.int64)
+    out = np.zeros(len(x), np.int64)
     for i in range(len(x)):
         out[i] = winding(edges, tree, x[i], y[i])
     return out
@@ -69,7 +69,7 @@ def _leaf_gap2(edges: np.ndarray, leaf: int, x: float, y: float, best: float) ->
 def depths(edges: np.ndarray, tree: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Return each point's distance to the boundary, negative outside."""
     leaves = len(tree) // 2
-    out = np.empty(len(x))
+    out = np.zeros(len(x))
     nearest = ROOT - 1  # points come in spatial order: the last one's leaf is a good first try
     for i in range(len(x)):
         best, node = _leaf_gap2(edges, nearest, x[i], y[i], np.inf), ROOT
@@ -88,16 +88,20 @@ def depths(edges: np.ndarray, tree: np.ndarray, x: np.ndarray, y: np.ndarray) ->
 
 @kernel
 def unshared_edges(
-    points: np.ndarray, starts: np.ndarray, is_hole: np.ndarray, slots: np.ndarray
-) -> np.ndarray:
+    points: np.ndarray,
+    bits: np.ndarray,
+    starts: np.ndarray,
+    is_hole: np.ndarray,
+    slots: np.ndarray,
+    keep: np.ndarray,
+) -> None:
     """Orient the edges of closed rings, and cancel those that two rings run in opposite ways.
 
-    Ring ``r`` is ``points[starts[r]:starts[r + 1]]``. Return, for the edge from each point to
-    the next, +1 to keep it, -1 to keep it reversed and 0 to drop it. ``slots`` is a hash table
-    filled with -1, whose size is a power of two above the number of points.
+    Ring ``r`` is ``points[starts[r]:starts[r + 1]]``. ``bits`` is the points seen as ``uint64``.
+    ``keep`` starts at zero and gets, for the edge from each point to the next, +1 to keep it and
+    -1 to keep it reversed. ``slots`` is a hash table filled with -1, whose size is a power of two
+    above the number of points.
     """
-    keep = np.zeros(len(points), np.int8)
-    bits = points.view(np.uint64)
     mask = np.uint64(len(slots) - 1)
     for r in range(len(is_hole)):
         first, last = starts[r], starts[r + 1] - 1
@@ -127,4 +131,3 @@ def unshared_edges(
                 slot = (slot + np.uint64(1)) & mask
             if keep[p]:
                 slots[slot] = p
-    return keep

@@ -16,10 +16,12 @@ import math
 import numpy as np
 
 from geoclust.kernels.bits import uniform
+from geoclust.kernels.boxes import ROOT, gap2, greater, lesser, skip
 from geoclust.kernels.jit import inlined, kernel
 from geoclust.kernels.lanes import LANES, load, spread, store
 
 LEAF = 16
+_ZERO = ROOT - 1  # a plain 0 would compile the helpers again, for that one value
 
 
 @inlined
@@ -27,14 +29,14 @@ def _select(values: np.ndarray, spare: np.ndarray, size: int, rank: int) -> floa
     """Return the value of that rank, from 0, among the first ``size``. This spoils both arrays."""
     while True:
         a, b, c = values[0], values[size >> 1], values[size - 1]
-        pivot = max(min(a, b), min(max(a, b), c))
+        pivot = greater(lesser(a, b), lesser(greater(a, b), c))
         below = above = 0
         for i in range(size):  # without a branch, which the processor could not predict
             value = values[np.uint64(i)]
             values[np.uint64(below)] = value
             spare[np.uint64(above)] = value
-            below += int(value < pivot)
-            above += int(value > pivot)
+            below += value < pivot
+            above += value > pivot
         if rank < below:
             size = below
         elif rank < size - above:
@@ -51,7 +53,7 @@ def _write_runs(units: np.ndarray, size: int, stream: np.ndarray, at: int) -> in
     for i in range(1, size):
         before, unit = units[np.uint64(i - 1)], units[np.uint64(i)]
         stream[np.uint64(at + 1)], stream[np.uint64(at + 2)] = before + 1, unit
-        at += 2 * int(unit != before + 1)
+        at += 2 * (unit != before + 1)
     stream[at + 1] = units[size - 1] + 1
     return at + 2
 
@@ -76,7 +78,7 @@ def rank_neighbours(
     """
     n, most, leaves = len(coords), scales[-1], len(boxes) // 2
     d2, found, full, tied = work[0], units[0], units[1], units[2]
-    at, reach = 0, 0.0
+    at, reach = _ZERO, 0.0
     for i in range(first, last):
         x, y = coords[i, 0], coords[i, 1]
         # The last unit's circle, widened by the step to this one, holds enough units.
@@ -85,23 +87,19 @@ def rank_neighbours(
         if i == first or step > reach / 2:  # and so does a stretch of the curve
             start, farthest = max(0, min(i - most // 2, n - most - 1)), 0.0
             for j in range(start, start + most + 1):
-                farthest = max(farthest, (coords[j, 0] - x) ** 2 + (coords[j, 1] - y) ** 2)
-            bound = min(bound, math.sqrt(farthest))
-        limit, size, node = (bound + 4 * noise) ** 2, 0, 1
+                farthest = greater(farthest, (coords[j, 0] - x) ** 2 + (coords[j, 1] - y) ** 2)
+            bound = lesser(bound, math.sqrt(farthest))
+        limit, size, node = (bound + 4 * noise) ** 2, _ZERO, ROOT
         while node:
-            dx = max(max(boxes[node, 0] - x, x - boxes[node, 2]), 0.0)
-            dy = max(max(boxes[node, 1] - y, y - boxes[node, 3]), 0.0)
-            if dx * dx + dy * dy <= limit:
+            if gap2(boxes, node, x, y) <= limit:
                 if node < leaves:
                     node *= 2
                     continue
                 for j in range((node - leaves) * LEAF, min((node - leaves + 1) * LEAF, n)):
                     dx, dy = coords[np.uint64(j), 0] - x, coords[np.uint64(j), 1] - y
                     d2[np.uint64(size)], found[np.uint64(size)] = dx * dx + dy * dy, j
-                    size += int(dx * dx + dy * dy <= limit)
-            while node & 1:
-                node >>= 1
-            node += int(node > 0)
+                    size += dx * dx + dy * dy <= limit
+            node = skip(node)
         if at + len(scales) * (2 * size + 8) > len(stream):
             return i, at
 
@@ -110,15 +108,15 @@ def rank_neighbours(
                 work[1, c] = d2[c]
             edge = math.sqrt(_select(work[1], work[2], size, scales[s]))
             edges[s, i], reach = edge, edge if scales[s] == most else reach
-            inner, outer = max(edge - noise, 0.0) ** 2, (edge + noise) ** 2
-            kept = 0
+            inner, outer = greater(edge - noise, 0.0) ** 2, (edge + noise) ** 2
+            kept = _ZERO
             for c in range(size):
                 d2[np.uint64(kept)], found[np.uint64(kept)] = d2[c], found[c]
-                kept += int(d2[np.uint64(kept)] <= outer)
-            size, n_full, n_tied = kept, 0, 0
+                kept += d2[np.uint64(kept)] <= outer
+            size, n_full, n_tied = kept, _ZERO, _ZERO
             if size > scales[s] + 1:
                 for c in range(size):
-                    inside = int((d2[c] < inner) | (found[c] == i))
+                    inside = (d2[c] < inner) | (found[c] == i)
                     full[n_full] = tied[n_tied] = found[c]
                     n_full, n_tied = n_full + inside, n_tied + 1 - inside
             end = _write_runs(full if n_tied else found, size - n_tied, stream, at + 1)

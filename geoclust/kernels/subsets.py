@@ -26,10 +26,17 @@ def _read_and_clear(taken: np.ndarray, row: np.ndarray) -> None:
 
 @kernel
 def draw_uniform(
-    seeds: np.ndarray, members: np.ndarray, starts: np.ndarray, counts: np.ndarray, out: np.ndarray
+    seeds: np.ndarray,
+    members: np.ndarray,
+    starts: np.ndarray,
+    counts: np.ndarray,
+    taken: np.ndarray,
+    out: np.ndarray,
 ) -> None:
-    """Fill ``out`` with equally likely subsets, by Floyd's algorithm."""
-    taken = np.zeros(len(members) // 64 + 1, np.uint64)
+    """Fill ``out`` with equally likely subsets, by Floyd's algorithm.
+
+    ``taken`` has a clear bit for each unit. Making it here would take long to compile.
+    """
     whole = len(counts) == 1  # then members[i] is i, and looking it up would miss the cache
     for draw in range(len(seeds)):
         state = seeds[draw]

@@ -65,7 +65,8 @@ class SubsetNull:
         seeds = rng.integers(2**64, size=draws, dtype=np.uint64)
         out = np.empty((draws, self.size), np.int32)
         if self.risk is None:
-            draw_uniform(seeds, self.members, self.starts, self.counts, out)
+            taken = np.zeros(len(self.members) // 64 + 1, np.uint64)
+            draw_uniform(seeds, self.members, self.starts, self.counts, taken, out)
         else:
             draw_weighted(seeds, self.members, self.starts, self.counts, self.risk, out)
         return out

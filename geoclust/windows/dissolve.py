@@ -41,7 +41,8 @@ def dissolve(polygons: np.ndarray) -> Any:
     """
     points, starts, is_hole = _rings(polygons)
     slots = np.full(2 << len(points).bit_length(), -1, np.int32)
-    keep = unshared_edges(points, starts, is_hole, slots)
+    keep = np.zeros(len(points), np.int8)
+    unshared_edges(points, points.view(np.uint64), starts, is_hole, slots, keep)
     del slots
     kept = np.flatnonzero(keep)
     if len(kept) > 0.9 * (len(points) - len(is_hole)):

@@ -46,7 +46,7 @@ class PairTable:
         by_byte = np.zeros((min(self.radii - lowest, _RINGS_AT_ONCE), 8, BYTE_ROW))
         for batch in self.batches:
             checkpoint()
-            add_drawn_pairs(words, *batch, lowest, by_byte)
+            add_drawn_pairs(words, *batch, lowest, by_byte.ravel())
         by_draw = np.empty((len(by_byte), 8, 8))
         for bit in range(7, -1, -1):
             without, with_bit = by_byte[..., : 1 << bit], by_byte[..., 1 << bit : 2 << bit]
