@@ -74,3 +74,14 @@ def intricate() -> tuple[gpd.GeoDataFrame, shapely.Polygon]:
     xy = np.random.default_rng(0).uniform(-1100, 1100, (4000, 2))
     points = shapely.points(xy[shapely.contains_xy(window, *xy.T)][:2000])
     return gpd.GeoDataFrame({"random25": np.arange(2000) < 500}, geometry=points), window
+
+
+def archipelago() -> np.ndarray:
+    """Return the cells of a mainland of 60,000 vertices, and one unit of thousands of islands."""
+    rng = np.random.default_rng(0)
+    land = shapely.Polygon(_shore(rng, 60_000) * _SIZE)
+    shapely.prepare(land)
+    places = shapely.points(np.mgrid[-1:1:0.016, -1:1:0.016].reshape(2, -1).T * _SIZE)
+    islands = shapely.buffer(places, _SIZE / 1000, quad_segs=2)
+    offshore = shapely.multipolygons(islands[~shapely.intersects(land, islands)])
+    return np.append(cells(land, 380, rng).geometry.to_numpy(), offshore)

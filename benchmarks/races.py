@@ -14,8 +14,11 @@ import numpy as np
 import shapely
 
 import geoclust
+from benchmarks import maps
 from benchmarks.measure import ROOT, Timing, agree, in_r, scaled, timed
 from benchmarks.reading import read_csv, read_points
+from geoclust.errors import Notes
+from geoclust.windows.dissolve import study_area
 
 Race = Iterator[tuple[str, Timing]]
 LAYERS = ROOT / "tests" / "data"
@@ -163,6 +166,16 @@ def runs_conus() -> Race:
     yield "esda `Join_Counts`", timed(lambda: Join_Counts(mask.astype(float), weights))
 
 
+def islands() -> Race:
+    """Study area of 381 units with 3,600 islands."""
+    units = maps.archipelago()
+    ours = timed(lambda: study_area(units, Notes()).area)
+    yield "geoclust", ours
+    theirs = timed(lambda: shapely.union_all(units).area)
+    agree(ours.value, theirs.value)
+    yield "Shapely `union_all`", theirs
+
+
 def hopkins_million() -> Race:
     """Hopkins, 1,000,000 rows, no draws."""
     data = scatter(1_000_000, 0)[0]
@@ -219,6 +232,7 @@ RACES = (
     areal_k_square,
     k_without_draws,
     runs_conus,
+    islands,
     hopkins_million,
     hoeffding_hmisc,
     hoeffding_million,

@@ -12,6 +12,7 @@ from geoclust.kernels.polygons import index_edges, unshared_edges, windings
 from geoclust.windows.window import Window, is_valid, polygon_parts
 
 _SLIVER = 1e-3  # a gap narrower than this share of a typical unit's width is a drawing fault
+_LONG_OUTLINE = 100  # vertices
 
 
 def study_area(units: np.ndarray, notes: Notes) -> Window:
@@ -60,8 +61,15 @@ def dissolve(polygons: np.ndarray) -> Any:
 def _union_of_groups(polygons: np.ndarray) -> Any:
     """Unite only polygons that meet, so that scattered ones cost next to nothing."""
     first, second = shapely.STRtree(polygons).query(polygons)
-    first, second = first[first < second], second[first < second]
-    meet = shapely.intersects(polygons[first], polygons[second])
+    sizes = shapely.get_num_coordinates(polygons)
+    rank = sizes.argsort().argsort()
+    larger = rank[first] > rank[second]
+    first, second = first[larger], second[larger]
+    # A mainland is indexed once for all its islands: in a copy, as the original is the user's.
+    indexed, long = polygons.copy(), np.unique(first[sizes[first] > _LONG_OUTLINE])
+    indexed[long] = shapely.reverse(polygons[long])
+    shapely.prepare(indexed[long])
+    meet = shapely.intersects(indexed[first], polygons[second])
     touching = np.zeros(len(polygons), bool)
     touching[first[meet]] = touching[second[meet]] = True
     pieces = np.append(polygons[~touching], shapely.union_all(polygons[touching]))

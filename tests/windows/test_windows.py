@@ -40,6 +40,18 @@ def test_dissolve_equals_geos_with_holes_overlaps_and_duplicates(seed, density, 
     assert merged.length == pytest.approx(known.length)
 
 
+@pytest.mark.parametrize("copies", [1, 2])
+def test_islands_apart_from_a_long_coast_or_on_it_equal_geos(copies):
+    mainland = twins.ragged_polygon(np.random.default_rng(0), 150)
+    x, y = np.mgrid[-10:10, -10:10].reshape(2, -1)
+    units = np.array([*[mainland] * copies, *shapely.box(x, y, x + 0.3, y + 0.3)])
+    merged, known = dissolve(units), shapely.union_all(units)
+    assert merged.is_valid
+    assert len(merged.geoms) == len(known.geoms)
+    assert (merged.area, merged.length) == pytest.approx((known.area, known.length))
+    assert not shapely.is_prepared(units).any()
+
+
 @given(st.integers(0, 10**6))
 def test_depth_equals_geos(seed):
     rng = np.random.default_rng(seed)
