@@ -23,7 +23,7 @@ def trials(rng: np.random.Generator) -> Iterator[tuple[str, Trial]]:
 
     def points(count: int) -> dict[str, bool]:
         xy = rng.random((count, 2))
-        ann = partial(geoclust.ann, xy, compat="arcgis", **options | {"permutations": 0})
+        ann = partial(geoclust.ann, xy, compat="arcgis", permutations=0, seed=rng)
         k = geoclust.ripley_k(xy, compat="arcgis", **options)
         return {
             "ANN, normal p-value": ann().verdict != "not significant",
