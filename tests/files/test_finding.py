@@ -35,7 +35,7 @@ NOTES = {
     "symbols": [["- Represents zero"], ["(X) Not applicable"], ["N.A. = not available"]],
     "date": [[], ["SOURCE: Office"], ["April 21, 2017"]],
     "pairs": [[], ["Extracted on", "2024-01-03"], ["Version", 2]],
-    "link": [["https://example.org/t?a=1,2"]],
+    "link": [["https://example.org/t?years=2019,a,b,c,d,e,f,g"]],
 }
 KEYS = ("{:05}", "1{:03}", "0500000US{:05}", "AT{:03}", "Saint John {}")
 FORMS = ("commas", "quoted", "padded", "unquoted notes", "tabs", "semicolons", "xlsx")
@@ -125,6 +125,13 @@ def test_a_category_called_total_is_data(heard):
 def test_an_odd_last_row_of_data_is_kept(heard, key, last):
     rows = [f"{key.format(n)},{n}.5,{n}" for n in range(8)]
     assert len(heard(["unit,a,b", *rows, last])[0]) == 9
+
+
+@pytest.mark.parametrize("key", ["https://example.org/{}", "urn:x:{}", "12:0{}"])
+def test_keys_may_hold_what_notes_do(heard, key):
+    rows = [f"{key.format(n)},{2000 if n == 2 else n if n % 3 else ''}" for n in range(10)]
+    table, said = heard(["id,v", *rows])
+    assert (len(table), said) == (10, "")
 
 
 def test_data_goes_on_after_an_empty_row(heard):

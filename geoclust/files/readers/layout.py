@@ -144,8 +144,8 @@ def _below_preamble(rows: list[Row], position: int, usual: int) -> int | None:
     found = None
     for at in range(position + 1, min(position + _MOST_PREAMBLE, len(rows) - 2)):
         above = rows[at - 1]
-        labelled = ":" in above.first and not _numbers(rows[at])
-        if _numbers(above) and not labelled:
+        labelled = bool(re.search(":( |$)", above.first)) and not _numbers(rows[at])
+        if above.filled > 2 or (_numbers(above) and not labelled):
             break
         apart = rows[at].spaced and not rows[at + 2].spaced
         if (apart or labelled) and rows[at].filled >= usual and _heads_numbers(rows, at):

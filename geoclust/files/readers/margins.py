@@ -11,10 +11,10 @@ from geoclust.files.names import folded, quoted
 from geoclust.files.readers.rows import AVERAGES, HEADING, Row, Shape, is_summary
 from geoclust.inputs import cells
 
-_MARKED = re.compile(r"[*©†‡]|https?://|(foot)?notes?$|.* = |(-|\.+|\(\w\)|\[\w\]) ", re.IGNORECASE)
-_NOTE = re.compile(rf"{_MARKED.pattern}|#|(\S+\s+){{4}}\S|.*:$|.*: ", re.IGNORECASE)
-_KEY_LABEL = re.compile(r"((geograph(y|ic|ical)|area|region|name|code|id|label) ?)+", re.IGNORECASE)
+_MARKED = re.compile(r"[*©†‡]|(foot)?notes?$|.* = |(-|\.+|\(\w\)|\[\w\]) ", re.IGNORECASE)
+_NOTE = re.compile(rf"{_MARKED.pattern}|#|https?://|(\S+\s+){{4}}\S|.*:$|.*: ", re.IGNORECASE)
 _LINK = re.compile(r"https?://")
+_KEY_LABEL = re.compile(r"((geograph(y|ic|ical)|area|region|name|code|id|label) ?)+", re.IGNORECASE)
 _RULE = re.compile(r"[-=_+| ]*([-=_])\1\1[-=_+| ]*")
 _NO_UNIT = re.compile(r"[-–—]*|[(\[][^\d]*[)\]]")
 _UNIT = re.compile(r"[^\d<>]{1,20}[23]?[)\]]?")
@@ -97,7 +97,7 @@ def _end_of_data(shape: Shape, rows: list[Row]) -> int:
 
 def _is_solid(shape: Shape, above: Row, row: Row) -> bool:
     """Tell data from a note that has numbers too, as between the commas of a sentence."""
-    if not shape.is_data(row) or shape.lacks_code(row) or _LINK.match(row.first):
+    if not shape.is_data(row) or shape.lacks_code(row):
         return False
     if shape.is_data(above):
         return True
@@ -107,9 +107,7 @@ def _is_solid(shape: Shape, above: Row, row: Row) -> bool:
 
 
 def _opens_notes(shape: Shape, row: Row, above: Row, *, more: bool) -> bool:
-    if HEADING.match(row.first) or (
-        _LINK.match(str(row.cells[0])) and not _LINK.match(above.first)
-    ):
+    if HEADING.match(row.first) or (_LINK.match(row.first) and not shape.fits(row)):
         return True
     apart = (row.spaced and not shape.usually_spaced) or is_summary(above)
     stray, worded, fits = shape.lacks_code(row), shape.has_words(row), shape.fits(row)
@@ -118,7 +116,8 @@ def _opens_notes(shape: Shape, row: Row, above: Row, *, more: bool) -> bool:
         marked = stray and bool(_MARKED.match(row.first))
         return labelled or marked or (apart and (not fits or (stray and worded)))
     alone, short = row.filled == 1, len(row.cells) < shape.named
-    if alone and not short and not apart and _is_name(row.first):
+    keyed = (shape.coded and not stray) or all(_LINK.match(one.first) for one in (above, row))
+    if alone and not short and (keyed or (not apart and _is_name(row.first))):
         return False
     if (alone or short) and row.cells[0] != "" and _NOTE.match(row.first):
         return True
@@ -128,7 +127,8 @@ def _opens_notes(shape: Shape, row: Row, above: Row, *, more: bool) -> bool:
         return alone or worded or row.is_prose or not fits or (blank and unlike)
     if stray and row.cells[0] != "" and (row.is_prose or (alone and " " in row.first)):
         return True
-    if (worded or (blank and row.is_prose)) and row.words > 4 and row.last.endswith("."):
+    numbered = blank and row.is_prose and row.first.isdecimal()
+    if (worded or numbered) and row.words > 4 and row.last.endswith("."):
         return True
     sentence = row.first.count(" ") > 1 and not _is_name(row.first)
     if worded and row.words > 4 and (sentence or not fits):
