@@ -16,10 +16,12 @@ import pandas as pd
 import geoclust
 from geoclust.errors import Notes
 from geoclust.inference.settings import Settings
-from geoclust.simulate.subsets import PATTERNS, Stage
-from geoclust.study.power.analysis import TESTS, Study
+from geoclust.simulate.subsets import Stage
+from geoclust.study.power.analysis import Study
 
 MAPS = {"grid": "grid", "counties": "southeast_counties", "tracts (stand-in)": "albuquerque_tracts"}
+TESTS = ("ann", "ripley_k")
+PATTERNS = ("random", "single_cluster", "multiple_clusters")
 SIZES = (0.1, 0.25)
 N_POINTS = "standard, n points"
 ANN_TOLERANCE, K_TOLERANCE = 0.08, 0.15
