@@ -6,6 +6,7 @@ Usage: ``python benchmarks/rates.py``. Prints a Markdown table.
 from __future__ import annotations
 
 import argparse
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -16,6 +17,9 @@ import numpy as np
 import geoclust
 
 Trial = Callable[..., Any]
+MAPS = ("albuquerque_tracts", "grid", "southeast_counties")
+SLOW = ("Areal K", "Standard K", "Hopkins")  # these get a quarter of the data sets
+DRAWS = 39  # the fewest with which a two-sided test can reject exactly 5%
 
 
 def trials(rng: np.random.Generator) -> Iterator[tuple[str, str, Trial]]:
@@ -28,7 +32,7 @@ def trials(rng: np.random.Generator) -> Iterator[tuple[str, str, Trial]]:
         return test(rng.random((100, dimensions)), **options)
 
     tests = {"ANN": geoclust.ann, "K": geoclust.ripley_k}
-    for name in geoclust.datasets.names():
+    for name in MAPS:
         centroids = geoclust.datasets.load(name).centroid.get_coordinates().to_numpy()
         for title, test in tests.items():
             yield f"Areal {title}", f"A quarter of `{name}`", partial(on_subset, test, centroids)
@@ -53,16 +57,19 @@ def trials(rng: np.random.Generator) -> Iterator[tuple[str, str, Trial]]:
 def main() -> None:
     """Print the rate of the simulated p-value, and of the closed-form one where there is one."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--datasets", type=int, default=2000)
+    parser.add_argument("--datasets", type=int, default=10_000)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
+    warnings.simplefilter("ignore", geoclust.GeoclustWarning)
     rng = np.random.default_rng(arguments.seed)
-    print("| Test | Random data | `pvalue` | `pvalue_asymptotic` |\n| --- | --- | --- | --- |")
+    print("| Test | Random data | Data sets | `pvalue` | `pvalue_asymptotic` |")
+    print("| --- | --- | --- | --- | --- |")
     for test, data, trial in trials(rng):
-        runs = (trial(permutations=199, seed=rng) for _ in range(arguments.datasets))
+        sets = max(arguments.datasets // (4 if test in SLOW else 1), 1)
+        runs = (trial(permutations=DRAWS, seed=rng, n_jobs=1, progress=False) for _ in range(sets))
         pvalues = np.array([(run.pvalue, run.pvalue_asymptotic) for run in runs], dtype=float)
         rates = ["" if np.isnan(p).all() else f"{np.mean(p <= 0.05):.1%}" for p in pvalues.T]
-        print(f"| {test} | {data} | {' | '.join(rates)} |", flush=True)
+        print(f"| {test} | {data} | {sets:,} | {' | '.join(rates)} |", flush=True)
 
 
 if __name__ == "__main__":

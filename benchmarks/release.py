@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -24,27 +25,38 @@ def unpack(folder: str) -> None:
     compileall.compile_dir(folder, quiet=1)
 
 
-def _compare(layer: str) -> Race:
-    def run(tree: Path | str, warm_up: str) -> Timing:
-        call = f".clust.compare('random25', **{QUIET})"
-        setup = f"frame = {layer}; {warm_up}{call}"
-        return in_new_python(setup, f"frame{call}.ann.statistic", tree)
+def _scaled(run: Callable[[int], Timing], ours: Timing) -> tuple[str, Timing]:
+    """Scale the release's time for 100 draws up to 999, but not what it spends only once."""
+    one, more = run(1), run(100)
+    agree(ours.value, more.value)
+    each = (more.seconds - one.seconds) / 99
+    return "1.0.0, scaled from 100", Timing(one.seconds + 998 * each, None)
 
-    ours = run(ROOT, "races.layer('conus')[0]")
-    yield "geoclust", ours
-    theirs = run(os.environ[FOLDER], "races.layer('counties')[0]")  # it has fewer kernels to load
-    agree(ours.value, theirs.value)
-    yield "1.0.0", theirs
+
+def _compare(layer: str, tree: Path | str, draws: int = 999) -> Timing:
+    call = f".clust.compare('random25', permutations={draws}, **{QUIET})"
+    small = "conus" if tree == ROOT else "counties"  # large enough to load every kernel
+    setup = f"frame = {layer}; races.layer({small!r})[0]{call}"
+    if draws < 999:  # the release has no option for the draws behind its false alarms
+        fewer = f"import_module('geoclust.study.compare')._FRESH_DRAWS = {draws}, {draws}"
+        setup = f"from importlib import import_module; {fewer}; {setup}"
+    return in_new_python(setup, f"frame{call}.ann.statistic", tree)
 
 
 def compare_counties() -> Race:
     """`compare`, 3,107 counties."""
-    return _compare("races.layer('conus')[0]")
+    run = partial(_compare, "races.layer('conus')[0]")
+    yield "geoclust", (ours := run(ROOT))
+    theirs = run(os.environ[FOLDER])
+    agree(ours.value, theirs.value)
+    yield "1.0.0", theirs
 
 
 def compare_cells() -> Race:
     """`compare`, 30,000 uneven cells in a square."""
-    return _compare("maps.square(30_000)")
+    run = partial(_compare, "maps.square(30_000)")
+    yield "geoclust", (ours := run(ROOT))
+    yield _scaled(partial(run, os.environ[FOLDER]), ours)
 
 
 def intricate_window() -> Race:
@@ -56,12 +68,8 @@ def intricate_window() -> Race:
         setup = f"frame, window = maps.intricate(); {call}1)"
         return in_new_python(setup, f"{call}{draws}).k.tolist()", tree)
 
-    ours = run(ROOT, 999)
-    yield "geoclust", ours
-    one, more = (run(os.environ[FOLDER], draws) for draws in (1, 100))
-    agree(ours.value, more.value)
-    each = (more.seconds - one.seconds) / 99
-    yield "1.0.0, scaled from 100", Timing(one.seconds + 998 * each, None)
+    yield "geoclust", (ours := run(ROOT, 999))
+    yield _scaled(partial(run, os.environ[FOLDER]), ours)
 
 
 def first_command() -> Race:
