@@ -1,4 +1,7 @@
-"""False alarms and power of the neighbour test: ``python -m benchmarks.neighbors [DATASETS]``."""
+"""False alarms and power of the neighbour test.
+
+Usage: ``python -m benchmarks.neighbors false-alarms|power [DATASETS]``. Prints a Markdown table.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,6 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
@@ -108,10 +110,12 @@ def without_pattern(on: Map) -> Iterator[tuple[str, Made]]:
         lambda rng: {"values": rng.choice(list("abcd"), n, p=[0.6, 0.25, 0.1, 0.05])},
     )
     yield "numbers, skewed", lambda rng: {"values": rng.lognormal(0, 1.5, n)}
-    for total in (30, 100, 2 * n, 10 * n, 100 * n):
+    totals = {f"{total} cases": total for total in (30, 100)}
+    totals |= {f"{each} cases a unit": each * n for each in (2, 10, 100)}
+    for name, total in totals.items():
         for law in ("", "gamma", "lognormal"):
-            yield f"{total:,} cases, {law or 'Poisson'}", on.cases(total, law)
-    yield f"{10 * n:,} cases, gamma, strata", on.cases(10 * n, "gamma", strata=True)
+            yield f"{name}, {law or 'Poisson'}", on.cases(total, law)
+    yield "10 cases a unit, gamma, strata", on.cases(10 * n, "gamma", strata=True)
 
 
 def planted(tracts: Map, counties: Map, conus: Map) -> Iterator[tuple[Map, str, Made]]:
@@ -157,37 +161,38 @@ def rates(
     return verdicts.count("clustered") / datasets, verdicts.count("dispersed") / datasets
 
 
-def _table(rows: list[dict[str, str]]) -> str:
-    frame = pd.DataFrame(rows)
-    lines = [frame.columns, ["---"] * frame.shape[1], *frame.to_numpy()]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines) + "\n"
+def _print_row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
 
 
-def main(datasets: int = 200) -> None:
-    """Print both tables. False alarms get five times as many data sets, with 199 draws each."""
-    grid, tracts, counties, conus = map(Map, ("grid", "tracts", "counties", "conus"))
-    rows = []
-    for on, name, made in planted(tracts, counties, conus):
-        row = {"Map": on.name, "Pattern": name}
-        for label, test in (
-            ("Areal ANN", geoclust.ann),
-            ("Neighbour test", geoclust.neighbor_test),
-        ):
-            row[label] = " / ".join(f"{100 * rate:.0f}" for rate in rates(on, made, datasets, test))
-        row["Scan"] = f"{100 * rates(on, made, datasets, geoclust.scan, permutations=199)[0]:.0f}"
-        rows.append(row)
-    print(_table(rows), flush=True)
-    rows = [
-        {
-            "Map": on.name,
-            "Column": name,
-            "False alarms": f"{sum(rates(on, made, 5 * datasets, permutations=199)):.1%}",
-        }
-        for on in (grid, tracts, counties)
-        for name, made in without_pattern(on)
-    ]
-    print(_table(rows))
+def power(datasets: int = 200) -> None:
+    """Print how often each test calls a planted pattern clustered, and dispersed."""
+    _print_row("Map", "Pattern", "Areal ANN", "Neighbour test", "Scan")
+    _print_row(*["---"] * 5)
+    for on, name, made in planted(*map(Map, ("tracts", "counties", "conus"))):
+        cells = [
+            " / ".join(f"{100 * rate:.0f}" for rate in rates(on, made, datasets, test))
+            for test in (geoclust.ann, geoclust.neighbor_test)
+        ]
+        scanned = rates(on, made, datasets, geoclust.scan, permutations=199)[0]
+        _print_row(on.name, name, *cells, f"{100 * scanned:.0f}")
+
+
+def false_alarms(datasets: int = 1000) -> None:
+    """Print how often the neighbour test, with 199 draws, rejects columns with no pattern."""
+    maps = [Map(name) for name in ("grid", "tracts", "counties")]
+    _print_row("Column", *(on.name for on in maps))
+    _print_row(*["---"] * 4)
+    for row in zip(*map(without_pattern, maps), strict=True):
+        shares = (
+            sum(rates(on, made, datasets, permutations=199))
+            for on, (_, made) in zip(maps, row, strict=True)
+        )
+        _print_row(row[0][0], *(f"{share:.1%}" for share in shares))
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    studies = {"power": power, "false-alarms": false_alarms}
+    if len(sys.argv) < 2 or sys.argv[1] not in studies:
+        sys.exit(__doc__)
+    studies[sys.argv[1]](*map(int, sys.argv[2:]))

@@ -6,7 +6,13 @@ from benchmarks import neighbors
 from tests import reference
 
 on = functools.cache(neighbors.Map)
-COLUMNS = ["yes/no", "categories", "numbers, skewed", "30 cases, Poisson", "19,500 cases, gamma"]
+COLUMNS = [
+    "yes/no",
+    "categories",
+    "numbers, skewed",
+    "30 cases, Poisson",
+    "100 cases a unit, gamma",
+]
 
 
 @pytest.mark.parametrize("column", COLUMNS)
