@@ -42,7 +42,7 @@ def touching_units(
 
     # The sample is spread over the map whatever the order of the rows, and holds every island.
     step = -(-len(every) // _SCREENED)
-    sample = np.argsort(units.coords @ [1, np.e])[::step]
+    sample = np.argsort(units.coords @ np.exp([0, 1]))[::step]
     pairs = missed(np.union1d(sample, every[np.diff(indptr) == 0]))
     if len(pairs):
         pairs = missed(every) if step > 1 else pairs

@@ -52,6 +52,7 @@ def test_risks_of_very_different_size_leave_no_residue():
 
 @pytest.mark.parametrize("test", [geoclust.ann, geoclust.ripley_k])
 @pytest.mark.parametrize("argument", ["risk", "strata"])
+@pytest.mark.filterwarnings("ignore:The marked units")  # a few random sets look unusual
 def test_fair_null_removes_the_false_alarms_of_the_plain_one(counties, test, argument):
     rng, points = np.random.default_rng(0), twins.centroids(counties)
     population = 1 + 300 * np.exp(-(((points - points[0]) / 2e5) ** 2).sum(axis=1))

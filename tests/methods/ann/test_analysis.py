@@ -78,6 +78,7 @@ def test_areal_null_agrees_with_enumeration():
     assert result.pvalue == pytest.approx(np.mean(every <= every[0] + 1e-12), abs=0.008)
 
 
+@pytest.mark.filterwarnings("ignore:The marked units")  # a few random sets look unusual
 @pytest.mark.parametrize("name", ["grid", "counties", "tracts"])
 def test_areal_test_rejects_five_percent_of_random_subsets(name):
     points, rng = twins.centroids(reference.layer(name)), np.random.default_rng(0)

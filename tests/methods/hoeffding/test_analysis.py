@@ -56,7 +56,7 @@ def test_agrees_with_exact_integers_on_tied_data(seed, n, levels):
 
 def test_ten_million_monotone_rows_give_one():
     x = np.arange(10_000_000.0)
-    assert hoeffding(x, -x, permutations=0).statistic == 1
+    assert hoeffding(x, x[::-1], permutations=0).statistic == 1
 
 
 def test_a_curve_without_correlation_is_dependent():

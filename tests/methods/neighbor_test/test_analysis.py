@@ -167,7 +167,7 @@ def test_the_kind_is_the_first_that_fits(values, more, kind):
 @pytest.mark.parametrize(
     ("values", "more", "message"),
     [
-        (["1.5", "2", "3", "withheld"] * 10, {}, "mostly numbers, but also 'withheld'"),
+        (["1.5", "2", "3", "tall"] * 10, {}, "mostly numbers, but also 'tall'"),
         ([2.5] * 40, {}, "same value in every unit"),
         (np.arange(40), {"risk": np.ones(40)}, "risk= is for a yes/no column"),
         (np.arange(40), {"kind": "counts"}, "Counts need population="),

@@ -120,6 +120,7 @@ def test_areal_null_agrees_with_enumeration():
     )
 
 
+@pytest.mark.filterwarnings("ignore:The marked units")  # a few random sets look unusual
 @pytest.mark.parametrize("name", ["grid", "counties", "tracts"])
 def test_global_areal_test_rejects_five_percent_of_random_subsets(name):
     points, rng = twins.centroids(reference.layer(name)), np.random.default_rng(0)
