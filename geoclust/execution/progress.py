@@ -71,7 +71,7 @@ def _in_notebook(label: str) -> Iterator[Report]:
     try:
         yield show
     finally:
-        handle.update({"text/plain": ""}, raw=True)
+        handle.update({"text/html": "", "text/plain": ""}, raw=True)
 
 
 def _in_log(label: str) -> Report:

@@ -66,5 +66,5 @@ def test_a_notebook_gets_its_own_bar_which_then_goes(work, monkeypatch, capsys):
     work(100, label="a<b")
     assert [how for how, _ in shown] == ["new"] + ["update"] * 99
     assert shown[-2][1]["text/html"] == 'a&lt;b <progress value="100" max="100"></progress> 100%'
-    assert shown[-1][1] == {"text/plain": ""}
+    assert shown[-1][1] == {"text/html": "", "text/plain": ""}
     assert capsys.readouterr() == ("", "")
