@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from numbers import Real
 from typing import TYPE_CHECKING, Any, Literal
 
 from geoclust import options
@@ -14,13 +15,16 @@ from geoclust.errors import InputError, Notes
 
 if TYPE_CHECKING:
     import os
+    from collections.abc import Iterable
     from pathlib import Path
 
     from geopandas import GeoDataFrame
 
     from geoclust.report.document import Report
 
-_NOT_OF_RUNS = ("window", "risk", "strata", "population", "expected", "kind")
+_NOT_OF_RUNS = ("window", "risk", "strata")
+_OF_VALUES = ("population", "expected", "kind")
+_MOST_CODES = 12  # a column with more different numbers is seldom one of categories
 
 
 class ReportMethods(FrameMethods):
@@ -103,6 +107,8 @@ class ReportMethods(FrameMethods):
         testing = {one.name: own.pop(one.name) for one in shared.TESTING}
         runs = found = names = None
         surveyed = column is None or own["observed"] is not None or own["universe"] is not None
+        if not surveyed and any(own[name] is not None for name in _OF_VALUES):
+            own["observed"], column, surveyed = column, None, True  # as the other tests name it
         if column is not None:  # first, as it is quick and may find a mistake
             runs = CategoryMethods(frame).runs_test(weights, column, **testing)
             named = own["name"] is not None and own["universe"] is None
@@ -114,4 +120,13 @@ class ReportMethods(FrameMethods):
                 f"The runs test does not use {' or '.join(map(option, unused))}. To add the tests "
                 f"that do, name their column with {option('observed')}."
             )
+        elif runs and (count := _different_numbers(runs.categories)) > _MOST_CODES:
+            notes.warn(
+                f"The runs test takes each of the {count:,} different numbers as a category. To "
+                f"test them as numbers or counts, name their column with {option('observed')}."
+            )
         return Report(found, runs, title, tuple(notes), names)
+
+
+def _different_numbers(categories: Iterable[Any]) -> int:
+    return sum(isinstance(category, Real) for category in categories)

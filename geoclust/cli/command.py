@@ -20,6 +20,7 @@ _NEEDS = {
     "plot_kind": "plot",
     **{f"{role}_option": role for role in ("join", "universe", "window", "region")},
 }
+_HOW = {"on": " Name the matching columns of the layer and of the table, as in --on GEOID=Code."}
 
 
 class Command(click.Command):
@@ -93,7 +94,7 @@ def _check_together(ctx: click.Context, entry: Analysis) -> None:
     marks = {option.key for option in entry.options if option.kind == "marks"} & typed
     for name, needed in _NEEDS.items():
         if name in typed and needed not in typed and not (needed == "observed" and marks):
-            raise InputError(f"--{name.replace('_', '-')} needs --{needed}.")
+            raise InputError(f"--{name.replace('_', '-')} needs --{needed}.{_HOW.get(needed, '')}")
     if "equals" in typed and typed & {"above", "below"}:
         raise InputError("Give --equals, or --above and --below, but not both kinds.")
     for option in entry.options:

@@ -96,11 +96,19 @@ def _kind_of(series: pd.Series) -> str:
 
 
 def _doubt_codes(series: pd.Series, found: np.ndarray, notes: Notes) -> None:
-    if not (found % 1).any() and 1 < (distinct := len(np.unique(found))) <= _CODES:
+    if (found % 1).any() or (distinct := len(np.unique(found))) < 2:
+        return
+    name = values.subject(series, "column")
+    counts = f"If they are counts of cases, give {option('population')}."
+    if distinct <= _CODES:
         notes.warn(
-            f"{values.subject(series, 'column')} has only {distinct} whole numbers, and was tested "
-            f"as measurements. If they are classes, set {option('kind', 'categories')}. If they "
-            f"are counts of cases, give {option('population')}."
+            f"{name} has only {distinct} whole numbers, and was tested as measurements. If they "
+            f"are classes, set {option('kind', 'categories')}. {counts}"
+        )
+    elif found.min() >= 0:
+        notes.add(
+            f"{name} has whole numbers, and was tested as measurements. {counts} Otherwise the "
+            "test mostly finds where people live."
         )
 
 
@@ -132,6 +140,7 @@ def _counts(
     known = ~np.isnan(base) & ~np.isnan(cases)
     no_data = "If that is a code for no data, make those cells empty."
     raw = f"Give the number of cases, or test a rate as numbers, without {option(role)}."
+    swapped = role == "population" and known.any() and (cases > base)[known].mean() > 0.9
     for bad, fault, remedy in (
         (cases < 0, f"{name} has negative counts", no_data),
         (base < 0, f"{whose} is negative", no_data),
@@ -143,7 +152,9 @@ def _counts(
         (
             (cases > 0) & (base == 0),
             f"{name} has cases where {base_name!r} is zero",
-            "Correct those units, merge them with a neighbour, or leave them out.",
+            "It is the larger in nearly every unit, so check that the two are not swapped."
+            if swapped
+            else "Correct those units, merge them with a neighbour, or leave them out.",
         ),
     ):
         if (bad := bad & known).any():
@@ -159,7 +170,7 @@ def _counts(
         if not stated:
             raise InputError(f"{problem} If they are counts, set {option('kind', 'counts')}.")
         notes.warn(problem)
-    if role == "population" and (cases > base)[known].mean() > 0.9:
+    if swapped:
         notes.warn(
             f"{name} is above {base_name!r} in nearly every unit. If the two are swapped, swap "
             "them back. If the population is in thousands, or one person can have many cases, all "

@@ -166,7 +166,11 @@ def _check_variety(column: Column, found: np.ndarray, categories: list[Any]) -> 
             "that are marked and one that is not. Check the column or the filter that picks them."
         )
     elif not np.ptp(found):
-        raise InputError(f"{name} has the same value in every unit, so there is nothing to test.")
+        blanks = column.kind == "categories" and not column.known.all()
+        raise InputError(
+            f"{name} has the same value in every unit, so there is nothing to test."
+            + " If an empty cell means no, write yes or no in every cell." * blanks
+        )
     elif len(categories) == size:
         raise InputError(
             f"{name} has a different value in every row ({listing(categories, 3)}), so no two "

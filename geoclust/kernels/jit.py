@@ -66,7 +66,7 @@ class _Announcer(event.Listener):
         if not self.announced and ours.startswith("geoclust.") and sys.stderr is not None:
             self.announced = True
             with contextlib.suppress(OSError):  # a closed pipe
-                sys.stderr.write("geoclust: compiling for this machine; only a first run waits.\n")
+                sys.stderr.write("geoclust: compiling for this machine, once for each test.\n")
 
     def on_end(self, compilation: Any) -> None:
         pass

@@ -77,7 +77,8 @@ def geometry_of(frame: pd.DataFrame) -> tuple[np.ndarray, CRS | None]:
     except AttributeError:
         raise InputError(
             "This test needs geometry, and the table has no active geometry column. Use "
-            "set_geometry(column), or geopandas.points_from_xy for coordinates."
+            "set_geometry(column), geopandas.points_from_xy for coordinates, or "
+            "geoclust.files.join to attach the table to boundaries."
         ) from None
 
 

@@ -116,3 +116,12 @@ def test_a_window_beside_a_runs_test_starts_no_comparison(tmp_path):
     with pytest.warns(geoclust.GeoclustWarning, match="does not use window="):
         path = counties.clust.report(tmp_path / "r.html", column="state", window="bbox")
     assert "high_unemployment" not in path.read_text(encoding="utf-8")
+
+
+def test_counts_named_as_the_column_are_not_taken_for_categories(tmp_path):
+    clust, quick = geoclust.datasets.load("nc_sids").clust, {"permutations": 99, "seed": 1}
+    named = clust.report(tmp_path / "a.html", column="deaths", population="births", **quick)
+    usual = clust.report(tmp_path / "b.html", "deaths", population="births", **quick)
+    assert named.read_bytes() == usual.read_bytes()
+    with pytest.warns(geoclust.GeoclustWarning, match="each of the 37 different numbers"):
+        clust.report(tmp_path / "c.html", column="deaths", **quick)

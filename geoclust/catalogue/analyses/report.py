@@ -30,7 +30,7 @@ ENTRY = Analysis(
             "column",
             "",
             "Categories for a runs test. With neither {observed} nor {universe}, the report holds "
-            "only that test.",
+            "only that test, unless {population}, {expected} or {kind} says how to read it.",
             doors=shared.NOT_QGIS,
         ),
         shared.WEIGHTS.but(doors=shared.NOT_QGIS),

@@ -41,7 +41,7 @@ MAX_UNITS = Option(
 DIRECTION = Option(
     "direction",
     "word",
-    "Look for",
+    "Clusters to look for",
     "Whether to look for high values, low values or both. Choose before seeing the result. "
     "Categories ignore it.",
     "high",

@@ -23,7 +23,7 @@ from geoclust.inputs.pattern import coordinates
 from geoclust.inputs.variable import Variable
 from geoclust.methods.scan import dispersion
 from geoclust.methods.scan.circles import Circles
-from geoclust.methods.scan.clusters import cluster_table, direction_of
+from geoclust.methods.scan.clusters import cluster_table, cluster_verdicts, direction_of
 from geoclust.methods.scan.design import Design
 from geoclust.methods.scan.draws import NullMaps, SubsetMaps
 from geoclust.methods.scan.flexible import Flexible
@@ -275,6 +275,10 @@ class Scan:
         labels[variable.rows] = 0
         for number, own in enumerate(rows[:significant], 1):
             labels[own] = number
+        centres = [places.name(variable.rows[window.centre]) for window in windows]
+        verdicts = cluster_verdicts(clusters, rows, settings.alpha, robust)
+        for name, texts in (("center_name", centres), ("verdict", verdicts)):
+            clusters.insert(len(clusters.columns) - 1, name, pd.Series(texts, dtype=str))
         settings.check_reach(notes, doubled=False)
         if significant:
             _check_margins(settings, found, robust, notes)
@@ -304,7 +308,6 @@ class Scan:
             strata=variable.strata_name,
             _places=places,
             _planar=tuple(planar),
-            _centres=tuple(places.name(variable.rows[window.centre]) for window in windows),
         )
 
 

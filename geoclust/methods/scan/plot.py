@@ -19,9 +19,8 @@ _STRONG = {"high": style.OBSERVED, "low": style.AREAL}
 def plot_clusters(ax: Axes | None, result: ScanResult) -> Axes:
     """Colour the clusters' units, and outline and number each cluster."""
     names, colours = ["No cluster"], {"No cluster": style.BACKGROUND}
-    clusters, confirmed = result.clusters, result._confirmed
-    for row, holds in zip(clusters[: result._n_significant].itertuples(), confirmed, strict=False):
-        name = f"{row.direction.capitalize()} cluster"
+    for row in result.clusters[: result._n_significant].itertuples():
+        name, holds = f"{row.direction.capitalize()} cluster", row.verdict == "clustered"
         colour = (_STRONG if holds else _PALE)[row.direction]
         if result.kind == "categories":
             name = f"More of {str(row.category)!r}"
@@ -59,7 +58,7 @@ def _number(ax: Axes, outline: shapely.Geometry, text: str) -> None:
     spot, lift = part.point_on_surface().coords[0], 0
     if np.sqrt(part.area) < 0.06 * len(text) ** 0.5 * max(ax.dataLim.width, ax.dataLim.height):
         points = shapely.get_coordinates(part)
-        spot, lift = points[points[:, 1].argmax()], 8
+        spot, lift = points[points[:, 1].argmax()], 13
     box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": style.INK, "lw": 0.6}
     ax.annotate(
         text,
@@ -72,5 +71,6 @@ def _number(ax: Axes, outline: shapely.Geometry, text: str) -> None:
         fontweight="bold",
         color=style.INK,
         bbox=box,
+        arrowprops={"arrowstyle": "-", "lw": 0.8, "shrinkA": 0, "shrinkB": 0} if lift else None,
         zorder=4,
     )

@@ -35,10 +35,11 @@ class ScanResult(SignificanceResult):
     clusters : GeoDataFrame
         Each significant cluster, best first, and always the best one: ``cluster``, ``direction``,
         ``center``, ``members``, ``n_units``, ``observed``, ``expected``, ``relative_risk``,
-        ``llr``, ``pvalue``, ``pvalue_gumbel``, ``radius`` and the outline. Categories add the
-        ``category`` that the counts are of, and ``scarce_category``, ``scarce_observed`` and
-        ``scarce_expected`` for the one that is most lacking. Numbers have ``mean_inside``,
-        ``mean_outside`` and ``mean_expected`` in place of the counts.
+        ``llr``, ``pvalue``, ``pvalue_gumbel``, ``radius``, ``center_name``, its own ``verdict`` and
+        the outline. Categories add the ``category`` that the counts are of, and
+        ``scarce_category``, ``scarce_observed`` and ``scarce_expected`` for the one that is most
+        lacking. Numbers have ``mean_inside``, ``mean_outside`` and ``mean_expected`` in place of
+        the counts.
     labels : Series
         Each unit's significant cluster: 0 for none, and missing if the unit was left out.
     extra_variance : float or None
@@ -82,7 +83,6 @@ class ScanResult(SignificanceResult):
     strata: str | None
     _places: Places
     _planar: tuple[Any, ...]  # each cluster's outline on the plane of the map
-    _centres: tuple[str, ...]  # what to call each cluster's centre
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for every row of the layer, in its order and with its index.
@@ -93,7 +93,7 @@ class ScanResult(SignificanceResult):
             The ``labels`` as ``cluster``, that cluster's figures, and the layer's own geometry.
         """
         names = ["direction", "n_units", *FIGURES[self.kind], "llr", "pvalue", "pvalue_gumbel"]
-        figures = pd.DataFrame(self.clusters[names])
+        figures = pd.DataFrame(self.clusters[[*names, "verdict"]])
         whole = {name: "Int64" for name in names if name.endswith(("n_units", "observed"))}
         rows = self.labels.fillna(0).to_numpy(int) - 1
         table = figures.astype(whole).reindex(rows).set_axis(self.labels.index)
@@ -115,16 +115,8 @@ class ScanResult(SignificanceResult):
         return int((self.clusters["pvalue"] <= self.alpha).sum())
 
     @property
-    def _confirmed(self) -> list[bool]:
-        """Whether each cluster is significant, and the weighted scan, if any, finds it too."""
-        robust, own = self.robust, self.labels.fillna(0).to_numpy(int)
-        if robust is None:
-            return (self.clusters["pvalue"] <= self.alpha).tolist()
-        theirs = np.array(["", *robust.clusters["direction"]])[
-            robust.labels.fillna(0).to_numpy(int)
-        ]
-        sides = enumerate(self.clusters["direction"], 1)
-        return [bool((theirs[own == number] == side).any()) for number, side in sides]
+    def _n_confirmed(self) -> int:
+        return int((self.clusters["verdict"] == "clustered").sum())
 
     @property
     def _sentences(self) -> list[str]:
@@ -147,7 +139,7 @@ class ScanResult(SignificanceResult):
         return table
 
     def _flat_table(self) -> pd.DataFrame:
-        return pd.DataFrame(self._outlines.drop(columns="geometry")).assign(verdict=self.verdict)
+        return pd.DataFrame(self._outlines.drop(columns="geometry"))
 
     def _verdict_sentence(self) -> str:
         return words.headline(self)

@@ -46,9 +46,8 @@ def headline(result: ScanResult) -> str:
 def sentences(result: ScanResult) -> list[str]:
     """Describe each cluster: how many units, round which one, and what it holds."""
     said = []
-    for row, centre, confirmed in zip(
-        result.clusters.itertuples(), result._centres, result._confirmed, strict=True
-    ):
+    for row in result.clusters.itertuples():
+        centre = row.center_name
         where = f"{centre} alone" if row.n_units == 1 else f"{row.n_units:,} units round {centre}"
         significant = row.pvalue <= result.alpha
         title = f"Cluster {row.cluster}" if significant else "Best candidate"
@@ -56,7 +55,7 @@ def sentences(result: ScanResult) -> list[str]:
             title += f" ({row.direction})"
         test = "" if result.pvalue is None else f" ({p_clause(row.pvalue)})"
         doubt = ""
-        if significant and not confirmed and result.verdict == "clustered":
+        if row.verdict == "uneven" and result.verdict == "clustered":
             doubt = " Extra variation between single units could explain this one."
         said.append(f"{title}: {where}, with {_contents(result, row)}{test}.{doubt}")
     return said
@@ -110,7 +109,7 @@ def _answer(result: ScanResult) -> str:
     if result.verdict == "clustered":
         found = counted(result._n_significant, "significant cluster")
         answer = f"The scan found {found} in {subject(result)}."
-        if result.robust is not None and (held := sum(result._confirmed)) < result._n_significant:
+        if result.robust is not None and (held := result._n_confirmed) < result._n_significant:
             answer += (
                 f" Allowing for extra variation between single units, {held:,} of them "
                 f"{'holds' if held == 1 else 'hold'}."
@@ -177,15 +176,11 @@ def summary(result: ScanResult) -> Summary:
     if result._n_significant:
         closing = f"A cluster's edge is approximate. {_WHERE()}."
         if result.kind in ("numbers", "yes_no") and result.strata is None:
-            what = (
-                "these values are rates or counts"
-                if result.kind == "numbers"
-                else "the mark is a threshold on a rate"
-            )
+            numbers = result.kind == "numbers"
+            what = "these values are rates" if numbers else "the mark is a threshold on a rate"
             closing += (
                 f" If {what}, scan the cases with {option('population')} instead: small "
-                "populations give extreme rates"
-                + (", and large ones many cases." if result.kind == "numbers" else ".")
+                "populations give extreme rates."
             )
         advice.append(closing)
     return Summary("Scan statistic", _answer(result), facts, [], advice, headline(result))

@@ -24,7 +24,10 @@ def sids():
 
 def bits(result):
     scans = [result] if result.robust is None else [result, result.robust]
-    return [(one.null_distribution.tobytes(), one.clusters.to_wkb().to_dict()) for one in scans]
+    return [  # a cluster's verdict rests on both scans
+        (one.null_distribution.tobytes(), one.clusters.drop(columns="verdict").to_wkb().to_dict())
+        for one in scans
+    ]
 
 
 def test_clusters_labels_and_frame_agree_with_the_layer(sids):

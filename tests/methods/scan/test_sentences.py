@@ -77,6 +77,34 @@ def test_the_verdict_turns_on_the_weighted_scan_and_the_text_says_how_close_it_i
         assert said(result).count(CLOSE) == 1
         assert "4 units round Robeson, with 107 cases where 57.7 were expected" in said(result)
     assert "close call" not in said(sids(alpha=0.01))
+    assert clustered.clusters["verdict"].tolist()[:2] == ["clustered", "uneven"]
+    assert set(uneven.clusters["verdict"]) == {"uneven"}
+
+
+def test_the_tables_that_people_save_carry_each_clusters_name_and_verdict():
+    result = sids()
+    assert result.clusters["center_name"].tolist() == ["Robeson", "Northampton", "Anson"]
+    assert result.to_frame()["verdict"].value_counts().to_dict() == {"uneven": 9}
+    assert sids(permutations=0).clusters["verdict"].tolist() == ["not tested"]
+    weak = geoclust.scan(LINE, np.where(MIDDLE, 12, 10), **PEOPLE, **QUICK)
+    assert weak.clusters["verdict"].tolist() == ["not significant"]
+
+
+@pytest.mark.parametrize("test", ["scan", "neighbor_test"])
+def test_counts_without_a_population_get_a_note_whatever_the_verdict(test):
+    run = getattr(geoclust.datasets.load("nc_sids").clust, test)
+    assert "If they are counts of cases, give population=" in said(run("deaths", **QUICK))
+    assert "counts of cases" not in said(run("deaths", kind="numbers", **QUICK))
+
+
+def test_swapped_columns_and_ticks_among_blanks_are_recognised():
+    with pytest.raises(geoclust.InputError, match="check that the two are not swapped"):
+        geoclust.datasets.load("nc_sids").clust.scan("births", population="deaths")
+    with (
+        pytest.warns(geoclust.GeoclustWarning, match="Left out 35 units"),
+        pytest.raises(geoclust.InputError, match="If an empty cell means no"),
+    ):
+        geoclust.scan(LINE, np.where(MIDDLE, "x", None))
 
 
 @pytest.mark.parametrize(
