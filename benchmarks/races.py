@@ -144,13 +144,15 @@ def neighbors_conus() -> Race:
     from esda import Moran
     from libpysal.weights import KNN
 
-    def moran(k: int) -> Timing:
-        weights = KNN(xy, k, silence_warnings=True)
-        return timed(lambda: Moran(mask.astype(float), weights, permutations=999).I, 0)
+    def moran(k: int) -> tuple[float, float, float]:
+        weights = timed(lambda: KNN(xy, k, silence_warnings=True), 0)
+        test = timed(lambda: Moran(mask.astype(float), weights.value, permutations=999).I, 0)
+        return test.value, weights.seconds, test.seconds
 
-    theirs = [moran(int(k)) for k in ours.value.k]
-    agree(ours.value.moran, [one.value for one in theirs])
-    yield "esda `Moran` at each k, given weights", Timing(sum(one.seconds for one in theirs), None)
+    values, finding, testing = np.transpose([moran(int(k)) for k in ours.value.k])
+    agree(ours.value.moran, values)
+    yield "libpysal `KNN` and esda `Moran` at each k", Timing(finding.sum() + testing.sum(), None)
+    yield "esda `Moran` alone, given the weights", Timing(testing.sum(), None)
 
 
 def runs_conus() -> Race:

@@ -77,7 +77,8 @@ def rank_neighbours(
     k-th neighbour, as scales × units. ``work`` and ``units`` are scratch space, 3 × (n + 1).
     """
     n, most, leaves = len(coords), scales[-1], len(boxes) // 2
-    d2, found, full, tied = work[0], units[0], units[1], units[2]
+    d2, band, spare = work[0], work[1], work[2]
+    found, full, tied = units[0], units[1], units[2]
     at, reach = _ZERO, 0.0
     for i in range(first, last):
         x, y = coords[i, 0], coords[i, 1]
@@ -104,15 +105,23 @@ def rank_neighbours(
             return i, at
 
         for s in range(len(scales) - 1, -1, -1):
+            low, high = 0.0, np.inf
+            if i > first:  # the edge moves no farther than the centre did
+                before, moved = edges[s, i - 1], (step + 4 * noise) * 1.001 + 1e-9 * edges[s, i - 1]
+                low, high = greater(before - moved, 0.0) ** 2, (before + moved) ** 2
+            nearer = between = _ZERO
             for c in range(size):
-                work[1, c] = d2[c]
-            edge = math.sqrt(_select(work[1], work[2], size, scales[s]))
+                band[np.uint64(between)] = value = d2[np.uint64(c)]
+                nearer += value < low
+                between += (low <= value) & (value <= high)
+            edge = math.sqrt(_select(band, spare, between, scales[s] - nearer))
             edges[s, i], reach = edge, edge if scales[s] == most else reach
             inner, outer = greater(edge - noise, 0.0) ** 2, (edge + noise) ** 2
             kept = _ZERO
             for c in range(size):
-                d2[np.uint64(kept)], found[np.uint64(kept)] = d2[c], found[c]
-                kept += d2[np.uint64(kept)] <= outer
+                value = d2[np.uint64(c)]
+                d2[np.uint64(kept)], found[np.uint64(kept)] = value, found[np.uint64(c)]
+                kept += value <= outer
             size, n_full, n_tied = kept, _ZERO, _ZERO
             if size > scales[s] + 1:
                 for c in range(size):
