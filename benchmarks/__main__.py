@@ -96,7 +96,7 @@ TABLES = (
     Table("| Work | Time on the clock | Peak memory |", down, [scale.threads], alone=True),
 )
 BY_NAME_ONLY = (  # these take many minutes
-    TABLES[1]._replace(cases=[scan_races.scan_85k]),
+    TABLES[4]._replace(cases=[scan_races.scan_85k]),
     TABLES[3]._replace(cases=[scan_races.scan_counts, scan_races.scan_yes_no]),
 )
 BY_NAME = {case.__name__: (t, case) for t in TABLES + BY_NAME_ONLY for case in t.cases}

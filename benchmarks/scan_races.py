@@ -5,7 +5,9 @@ from __future__ import annotations
 import shutil
 import subprocess
 import tempfile
+import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -75,11 +77,11 @@ def scan_yes_no() -> Race:
 
 
 def scan_85k() -> Iterator[tuple[str, Timing]]:
-    """Counts on as many units as the United States has census tracts."""
+    """Counts on as many units as the United States has census tracts, on two threads."""
     rng, n = np.random.default_rng(0), 85_000
     xy, people = rng.random((n, 2)), rng.lognormal(8, 0.5, n).round()
     cases = rng.poisson(people * 0.003 * np.where(np.hypot(*(xy - 0.3).T) < 0.03, 1.3, 1))
     for share in (0.02, 0.5):
         options = {"population": people, "max_share": share, "overdispersion": False, **QUIET}
-        timing = timed(lambda o=options: geoclust.scan(xy, cases, **o), 0)
-        yield f"Scan of counts, {n:,} points, max_share={share}", timing
+        work = partial(geoclust.scan, xy, cases, **options | {"n_jobs": 2})
+        yield f"Counts at {n:,} points, `max_share={share}`", timed(work, 0, time.perf_counter)
