@@ -75,7 +75,8 @@ def intricate_window() -> Race:
 def first_command() -> Race:
     """The first `geoclust compare` after installing, 549 counties."""
     command = "compare data/southeast_counties.gpkg --observed high_unemployment"
-    for name, tree in (("geoclust", ROOT), ("1.0.0", os.environ[FOLDER])):
+
+    def seconds(tree: Path | str) -> float:
         with tempfile.TemporaryDirectory() as empty:
             first = partial(
                 subprocess.check_output,
@@ -84,7 +85,12 @@ def first_command() -> Race:
                 env=os.environ | {"NUMBA_CACHE_DIR": empty},
                 stderr=subprocess.STDOUT,
             )
-            yield name, Timing(timed(first, 0).seconds, None)
+            return timed(first, 0).seconds
+
+    # The two take turns, since one run of each differs more by the machine's noise than by version.
+    rounds = [(seconds(ROOT), seconds(os.environ[FOLDER])) for _ in range(3)]
+    for name, times in zip(("geoclust", "1.0.0"), zip(*rounds, strict=True), strict=True):
+        yield name, Timing(min(times), None)
 
 
 RACES = (compare_counties, compare_cells, intricate_window, first_command)
