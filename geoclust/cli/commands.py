@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from typing import Any
 
 import click
@@ -15,7 +16,12 @@ class _Commands(click.Group):
     def main(self, *arguments: Any, **settings: Any) -> Any:  # type: ignore[override]
         # On Windows click would expand * and $ even between quotes, as in --equals "$$".
         settings.setdefault("windows_expand_args", False)
-        return super().main(*arguments, **settings)
+        thresholds = gc.get_threshold()
+        gc.set_threshold(100_000)  # importing and compiling make many objects, and little garbage
+        try:
+            return super().main(*arguments, **settings)
+        finally:
+            gc.set_threshold(*thresholds)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
