@@ -75,7 +75,8 @@ def layer_of_result(result: Any, name: str | None, groups: int | None) -> QgsVec
     if not layer.dataProvider().addFeatures(features)[0]:
         raise InputError(f"QGIS refused the features: {layer.dataProvider().lastError()}")
     layer.updateExtents()
-    for column in ("verdict", "group", "cluster"):
+    of_scan = {"cluster", "llr"} <= set(table.columns)  # its clusters have verdicts too
+    for column in ("cluster",) if of_scan else ("verdict", "group", "cluster"):
         if column in table.columns:
             colour_by(layer, column, table[column])
             break

@@ -41,6 +41,7 @@ def test_the_scan_loads_units_and_outlines_styled(tmp_path, files):
         assert found["STATISTIC"] == expected.statistic
         assert "round Robeson" in log.text  # the field of names is found by itself
         assert from_layer(units)["cluster"].tolist() == expected.labels.tolist()
+        assert from_layer(units)["verdict"].count() == expected.clusters["n_units"].sum()
         assert legend(units)[1][0] == "Cluster 1 (4)"
         assert legend(units)[0][0].startswith("No cluster")
         assert project.layerTreeRoot().layerOrder() == [outlines, units]

@@ -108,6 +108,6 @@ ENTRY = Analysis(
         *shared.DECISION,
         shared.N_UNITS,
     ),
-    units=Units("Units with their cluster", ("direction", "llr", "pvalue", "cluster")),
+    units=Units("Units with their cluster", ("direction", "llr", "pvalue", "verdict", "cluster")),
     layers=(Output("OUTPUT_CLUSTERS", "Outlines of the clusters", "_outlines"),),
 )
