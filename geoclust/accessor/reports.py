@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 
 _NOT_OF_RUNS = ("window", "risk", "strata")
 _OF_VALUES = ("population", "expected", "kind")
-_MOST_CODES = 12  # a column with more different numbers is seldom one of categories
 
 
 class ReportMethods(FrameMethods):
@@ -98,6 +97,7 @@ class ReportMethods(FrameMethods):
     def _report(self, *, column: Any, weights: Any, title: str | None, **own: Any) -> Report:
         """Run the tests of a report."""
         from geoclust.inference.settings import Settings
+        from geoclust.inputs.kinds import MOST_CODES
         from geoclust.prepare.columns import per_row
         from geoclust.prepare.places import name_column
         from geoclust.report.document import Report
@@ -120,7 +120,7 @@ class ReportMethods(FrameMethods):
                 f"The runs test does not use {' or '.join(map(option, unused))}. To add the tests "
                 f"that do, name their column with {option('observed')}."
             )
-        elif runs and (count := _different_numbers(runs.categories)) > _MOST_CODES:
+        elif runs and (count := _different_numbers(runs.categories)) > MOST_CODES:
             notes.warn(
                 f"The runs test takes each of the {count:,} different numbers as a category. To "
                 f"test them as numbers or counts, name their column with {option('observed')}."

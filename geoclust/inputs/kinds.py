@@ -14,7 +14,7 @@ from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.inputs import values
 
-_CODES = 12  # whole numbers with no more values than this may be classes or rare counts
+MOST_CODES = 12  # whole numbers with no more values than this may be classes or rare counts
 _SUPPRESSED = r"\D+|(?:<=?|≤)\s*\d+|\d+\s*(?:-|–|to)\s*\d+"
 
 
@@ -100,7 +100,7 @@ def _doubt_codes(series: pd.Series, found: np.ndarray, notes: Notes) -> None:
         return
     name = values.subject(series, "column")
     counts = f"If they are counts of cases, give {option('population')}."
-    if distinct <= _CODES:
+    if distinct <= MOST_CODES:
         notes.warn(
             f"{name} has only {distinct} whole numbers, and was tested as measurements. If they "
             f"are classes, set {option('kind', 'categories')}. {counts}"

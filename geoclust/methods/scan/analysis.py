@@ -23,14 +23,14 @@ from geoclust.inputs.pattern import coordinates
 from geoclust.inputs.variable import Variable
 from geoclust.methods.scan import dispersion
 from geoclust.methods.scan.circles import Circles
-from geoclust.methods.scan.clusters import cluster_table, cluster_verdicts, direction_of
+from geoclust.methods.scan.clusters import cluster_table, direction_of
 from geoclust.methods.scan.design import Design
 from geoclust.methods.scan.draws import NullMaps, SubsetMaps
 from geoclust.methods.scan.flexible import Flexible
 from geoclust.methods.scan.links import given_links
 from geoclust.methods.scan.models import Counts, Model, model_of
 from geoclust.methods.scan.places import Places
-from geoclust.methods.scan.result import ScanResult
+from geoclust.methods.scan.result import ScanResult, cluster_verdicts
 from geoclust.methods.scan.windows import Nearest, Window
 
 _NEARLY_FULL = 0.9  # of a limit on the windows

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -12,9 +12,6 @@ from scipy.special import xlogy
 from geoclust.inputs.variable import Variable
 from geoclust.methods.scan.models import Model
 from geoclust.methods.scan.windows import Window
-
-if TYPE_CHECKING:
-    from geoclust.methods.scan.result import ScanResult
 
 _CASES = ("observed", "expected", "relative_risk")
 FIGURES = {
@@ -88,19 +85,3 @@ def cluster_table(
         **dict(zip(_TESTS, measured, strict=True)),
     }
     return gpd.GeoDataFrame(columns, geometry=outlines)
-
-
-def cluster_verdicts(
-    clusters: pd.DataFrame, rows: list[np.ndarray], alpha: float, robust: ScanResult | None
-) -> list[str]:
-    """Judge each cluster. A significant one holds if any weighted scan finds part of it too."""
-    if robust is not None:
-        labels = robust.labels.fillna(0).to_numpy(int)
-        theirs = np.array(["", *robust.clusters["direction"]])[labels]
-    verdicts = []
-    for own, side, pvalue in zip(rows, clusters["direction"], clusters["pvalue"], strict=True):
-        if not pvalue <= alpha:
-            verdicts.append("not tested" if np.isnan(pvalue) else "not significant")
-        else:
-            verdicts.append("clustered" if robust is None or side in theirs[own] else "uneven")
-    return verdicts

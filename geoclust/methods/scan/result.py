@@ -146,3 +146,19 @@ class ScanResult(SignificanceResult):
 
     def _summary(self) -> Summary:
         return words.summary(self)
+
+
+def cluster_verdicts(
+    clusters: pd.DataFrame, rows: list[np.ndarray], alpha: float, robust: ScanResult | None
+) -> list[str]:
+    """Judge each cluster. A significant one holds if any weighted scan finds part of it too."""
+    if robust is not None:
+        labels = robust.labels.fillna(0).to_numpy(int)
+        theirs = np.array(["", *robust.clusters["direction"]])[labels]
+    verdicts = []
+    for own, side, pvalue in zip(rows, clusters["direction"], clusters["pvalue"], strict=True):
+        if not pvalue <= alpha:
+            verdicts.append("not tested" if np.isnan(pvalue) else "not significant")
+        else:
+            verdicts.append("clustered" if robust is None or side in theirs[own] else "uneven")
+    return verdicts
