@@ -22,10 +22,10 @@ from benchmarks.neighbors import Map
 from benchmarks.races import LAYERS
 from geoclust.errors import Notes
 from geoclust.inference.settings import Settings
-from geoclust.inputs.variable import Variable
 from geoclust.methods.scan.analysis import Scan
 from geoclust.methods.scan.design import Design
-from geoclust.methods.scan.links import given_links
+from geoclust.prepare.links import given_links
+from geoclust.prepare.variable import Variable
 
 CountMap = tuple[str, np.ndarray, np.ndarray, int]
 SPREAD = 0.3  # of the units' risks, as a share of their mean

@@ -1,22 +1,27 @@
 """Modules that stored results name, and that have moved since. Their old names still import."""
 
 import sys
-from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from typing import Any
 
 MOVED = {
+    "geoclust.inputs": "geoclust.prepare",
+    "geoclust.inputs.neighbours": "geoclust.prepare.neighbours",
+    "geoclust.inputs.sequences": "geoclust.prepare.sequences",
+    "geoclust.inputs.table": "geoclust.prepare.numeric",
     "geoclust.layers": "geoclust.prepare",
     "geoclust.layers.crs": "geoclust.prepare.crs",
     "geoclust.layers.table": "geoclust.prepare.table",
     "geoclust.methods.hoeffding.results": "geoclust.methods.hoeffding",
     "geoclust.methods.join_counts": "geoclust.methods.runs",
     "geoclust.methods.k_result": "geoclust.methods.ripley_k",
-    "geoclust.methods.neighbours": "geoclust.inputs.neighbours",
-    "geoclust.methods.sequences": "geoclust.inputs.sequences",
+    "geoclust.methods.neighbours": "geoclust.prepare.neighbours",
+    "geoclust.methods.scan.places": "geoclust.prepare.features",
+    "geoclust.methods.sequences": "geoclust.prepare.sequences",
     "geoclust.study.power_result": "geoclust.study.power",
 }
+RENAMED = {"Places": "Features"}  # classes in those modules
 
 
 class _Finder:
@@ -28,7 +33,8 @@ class _Finder:
         return None
 
     def exec_module(self, module: Any) -> None:
-        module.__getattr__ = partial(getattr, import_module(MOVED[module.__name__]))
+        home = import_module(MOVED[module.__name__])
+        module.__getattr__ = lambda name: getattr(home, RENAMED.get(name, name))
 
 
 sys.meta_path.append(_Finder())

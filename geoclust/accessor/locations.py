@@ -56,8 +56,8 @@ class LocationMethods(FrameMethods):
         'clustered'
         """
         from geoclust.inference.settings import Settings
-        from geoclust.inputs.arcgis import null_and_window
         from geoclust.methods.ann.analysis import run_ann
+        from geoclust.methods.arcgis import null_and_window
         from geoclust.prepare.pattern import prepare_pattern
 
         settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
@@ -120,7 +120,7 @@ class LocationMethods(FrameMethods):
         'clustered'
         """
         from geoclust.inference.settings import Settings
-        from geoclust.inputs.arcgis import null_and_window
+        from geoclust.methods.arcgis import null_and_window
         from geoclust.methods.ripley_k.analysis import analyse
         from geoclust.prepare.pattern import prepare_pattern
 

@@ -97,8 +97,8 @@ class ReportMethods(FrameMethods):
     def _report(self, *, column: Any, weights: Any, title: str | None, **own: Any) -> Report:
         """Run the tests of a report."""
         from geoclust.inference.settings import Settings
-        from geoclust.inputs.kinds import MOST_CODES
-        from geoclust.prepare.columns import per_row
+        from geoclust.prepare.kinds import MOST_CODES
+        from geoclust.prepare.lookup import per_row
         from geoclust.prepare.places import name_column
         from geoclust.report.document import Report
         from geoclust.study.survey import survey

@@ -60,7 +60,7 @@ class ScanMethods(FrameMethods):
         from geoclust.inference.settings import Settings
         from geoclust.methods.scan.analysis import Scan
         from geoclust.methods.scan.design import Design
-        from geoclust.prepare.places import gathered, prepare_links, prepare_places
+        from geoclust.prepare.places import gathered, prepare_features, prepare_links
         from geoclust.prepare.variable import prepare_variable
 
         design = Design.of(shape, max_share, max_radius, direction, overdispersion, max_units)
@@ -76,5 +76,5 @@ class ScanMethods(FrameMethods):
         )
         design.check_kind(mapped.variable.kind)
         links = prepare_links(mapped, weights, notes, runner) if shape == "flexible" else None
-        places = prepare_places(mapped, name)
+        places = prepare_features(mapped, name)
         return Scan.of(mapped.variable, design, runner, links).run(settings, notes, places)

@@ -57,8 +57,8 @@ class TableMethods(FrameMethods):
         'clustered'
         """
         from geoclust.inference.settings import Settings
-        from geoclust.inputs.table import NumericTable
         from geoclust.methods.hopkins import analysis, frames
+        from geoclust.prepare.numeric import NumericTable
         from geoclust.prepare.pattern import prepare_pattern
 
         settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
@@ -118,8 +118,8 @@ class TableMethods(FrameMethods):
         >>> result.verdict.loc["unemployment_rate", "lag"]
         'dependent'
         """
-        from geoclust.inputs.table import NumericTable
         from geoclust.methods.hoeffding import analysis
+        from geoclust.prepare.numeric import NumericTable
         from geoclust.prepare.table import map_order, select_columns, table_with_neighbours
 
         settings = analysis.upper_tail(permutations, alpha, seed, n_jobs, executor, progress)
@@ -158,7 +158,8 @@ class TableMethods(FrameMethods):
         """
         from geoclust.execution.runner import Runner
         from geoclust.methods.homogeneity.analysis import homogeneity_of_rows
-        from geoclust.prepare.table import rows_to_group, select_columns, with_map
+        from geoclust.methods.homogeneity.layer import rows_to_group, with_map
+        from geoclust.prepare.table import select_columns
 
         runner, notes = Runner.of(0, n_jobs, None, progress), Notes()
         data = select_columns(self._frame, columns, notes)

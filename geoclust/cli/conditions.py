@@ -10,7 +10,7 @@ import pandas as pd
 from geoclust.errors import InputError, Notes, counted, warn
 from geoclust.files.names import quoted
 from geoclust.files.readers import filters
-from geoclust.inputs import values
+from geoclust.prepare import values
 
 
 def marked(

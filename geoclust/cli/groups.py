@@ -11,8 +11,8 @@ import pandas as pd
 from geoclust.cli.finding import Finding
 from geoclust.errors import InputError, Notes, counted, listing, warn
 from geoclust.files.names import folded
-from geoclust.inputs import values
-from geoclust.prepare.columns import attribute_names, column
+from geoclust.prepare import values
+from geoclust.prepare.lookup import attribute_names, column
 
 
 @dataclass

@@ -22,9 +22,9 @@ from geoclust.files.names import folded, source
 from geoclust.files.readers import coordinates, filters, joining, reading
 from geoclust.files.readers.neighbours import read_neighbours
 from geoclust.files.readers.remarks import Remark, tell
-from geoclust.inputs import values
+from geoclust.prepare import values
 from geoclust.prepare.clipping import clipped
-from geoclust.prepare.columns import attribute_names, caseless, column, per_row
+from geoclust.prepare.lookup import attribute_names, caseless, column, per_row
 from geoclust.windows.given import WINDOW_NAMES
 
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".gz", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")

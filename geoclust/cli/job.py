@@ -15,7 +15,7 @@ from geoclust.cli.outputs import Outputs
 from geoclust.cli.parsing import is_weights_file
 from geoclust.cli.views import Findings
 from geoclust.errors import InputError, Notes, warn
-from geoclust.prepare.columns import column
+from geoclust.prepare.lookup import column
 
 
 def run(entry: Analysis, flags: dict[str, Any], repeated: dict[str, Any]) -> int:

@@ -10,7 +10,7 @@ from typing import Any
 
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, listing, suggestion
-from geoclust.inputs.keys import folded
+from geoclust.prepare.keys import folded
 
 PathLike = str | os.PathLike[str]
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".qpj", ".sbn", ".sbx")

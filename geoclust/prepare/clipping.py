@@ -10,7 +10,7 @@ import shapely
 
 from geoclust.errors import InputError, MutedNotes, counted, listing, warn
 from geoclust.execution.runner import Runner
-from geoclust.prepare.units import prepare_units
+from geoclust.prepare.shapes import prepare_shapes
 from geoclust.windows import given
 
 
@@ -18,7 +18,7 @@ def clipped(frame: pd.DataFrame, window: Any, name: str) -> pd.DataFrame:
     """Keep the whole units that have their centroid or most of their area in the window."""
     keep, notes, runner = np.ones(len(frame), bool), MutedNotes(), Runner.of(0, None, None, False)
     while True:  # The plane is centred on the units that are left, and so shifts the window's edge.
-        units = prepare_units(frame, notes, runner, keep=keep)
+        units = prepare_shapes(frame, notes, runner, keep=keep)
         planar = units.plane.project(given.geometries_of(window), getattr(window, "crs", None))
         fixed = given.polygon_window(planar, notes)
         outside = fixed.outside(units.coords)

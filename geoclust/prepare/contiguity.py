@@ -14,8 +14,8 @@ from geoclust import options
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError
 from geoclust.execution.runner import Runner, spans
-from geoclust.inputs.weights import BYTES_PER_LINK
 from geoclust.kernels.contiguity import chain_vertices, meeting_units
+from geoclust.prepare.given_weights import BYTES_PER_LINK
 
 
 def contiguity(

@@ -16,7 +16,7 @@ from pyproj.exceptions import ProjError
 
 from geoclust.catalogue import remedies
 from geoclust.errors import InputError, Notes
-from geoclust.inputs.pattern import PLAIN_UNIT
+from geoclust.prepare.coordinates import PLAIN_UNIT
 from geoclust.windows.window import is_valid
 
 # Projections for world maps, whose scale is far from true over most of the globe.

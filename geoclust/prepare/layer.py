@@ -9,9 +9,9 @@ import pandas as pd
 
 from geoclust.errors import Notes
 from geoclust.execution.runner import Runner
-from geoclust.prepare.columns import per_row
 from geoclust.prepare.crs import Plane
-from geoclust.prepare.units import Centroids, prepare_units
+from geoclust.prepare.lookup import per_row
+from geoclust.prepare.shapes import Centroids, prepare_shapes
 
 
 class Layer:
@@ -34,7 +34,7 @@ class Layer:
     def units(self, keep: np.ndarray | None = None, plane: Plane | None = None) -> Centroids:
         if self._partitions:
             return self._partitions.units(self._notes, keep, plane)
-        return prepare_units(self.table, self._notes, self._runner, keep=keep, plane=plane)
+        return prepare_shapes(self.table, self._notes, self._runner, keep=keep, plane=plane)
 
 
 def is_partitioned(value: Any) -> bool:

@@ -19,9 +19,9 @@ from pyproj import CRS
 from geoclust.errors import Notes
 from geoclust.execution.executors import is_dask_client
 from geoclust.prepare.cleaning import clean, review
-from geoclust.prepare.columns import attribute_names, caseless
 from geoclust.prepare.crs import Plane, choose_plane
-from geoclust.prepare.units import Centroids, geometry_of, meeting, rows_with_geometry
+from geoclust.prepare.lookup import attribute_names, caseless
+from geoclust.prepare.shapes import Centroids, geometry_of, meeting, rows_with_geometry
 from geoclust.windows.dissolve import checked_study_area, dissolve
 from geoclust.windows.window import Window
 

@@ -14,12 +14,12 @@ from scipy import sparse
 from geoclust.errors import InputError, Notes
 from geoclust.execution.executors import is_dask_client
 from geoclust.execution.runner import Runner
-from geoclust.methods.scan.links import arranged, given_links
-from geoclust.methods.scan.places import Places
-from geoclust.prepare.columns import attribute_names, caseless
+from geoclust.prepare.features import Features
 from geoclust.prepare.layer import is_partitioned
+from geoclust.prepare.links import arranged, given_links
+from geoclust.prepare.lookup import attribute_names, caseless
+from geoclust.prepare.shapes import Shapes
 from geoclust.prepare.touching import touching_units
-from geoclust.prepare.units import Units
 from geoclust.prepare.variable import Mapped
 from geoclust.prepare.weights import SNAP
 
@@ -53,10 +53,10 @@ def name_column(table: pd.DataFrame) -> pd.Series | None:
     return None
 
 
-def prepare_places(mapped: Mapped, name: Any = None) -> Places:
+def prepare_features(mapped: Mapped, name: Any = None) -> Features:
     """Return the shapes and the names of a layer in memory."""
     layer, units = mapped.layer, mapped.units
-    assert isinstance(units, Units)
+    assert isinstance(units, Shapes)
     names = name_column(layer.table) if name is None else layer.per_row(name, "name")
     geometry, shapes = layer.table.geometry.copy(), np.full(len(layer.table), None, object)
     shapes[units.rows] = units.geometry
@@ -64,13 +64,13 @@ def prepare_places(mapped: Mapped, name: Any = None) -> Places:
     rest = rest[np.isfinite(shapely.bounds(geometry.array[rest])).all(axis=1)]
     with suppress(InputError):  # a unit that was left out is only drawn, so it may stop nothing
         shapes[rest] = units.plane.project(np.asarray(geometry.array[rest], dtype=object))
-    return Places(geometry, shapes, units.plane.crs, None if names is None else names.copy())
+    return Features(geometry, shapes, units.plane.crs, None if names is None else names.copy())
 
 
 def prepare_links(mapped: Mapped, weights: Any, notes: Notes, runner: Runner) -> sparse.csr_array:
     """Return which of the variable's units are neighbours."""
     variable, layer, units = mapped
-    assert isinstance(units, Units)
+    assert isinstance(units, Shapes)
     if not isinstance(weights, str) or not units.are_polygons:
         return given_links(weights, variable, layer.table, notes)
     crs, n = units.plane.source, len(units.rows)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,13 +14,11 @@ from geoclust.catalogue.analyses.hoeffding import MISSING
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, listing
 from geoclust.execution.runner import Runner
-from geoclust.inputs import values
-from geoclust.inputs.neighbours import Neighbours
-from geoclust.inputs.table import LARGEST, NumericTable, canonical_order, holds_numbers
-from geoclust.methods.homogeneity.distances import Rows, require_size
-from geoclust.methods.homogeneity.result import HomogeneityResult
-from geoclust.prepare.columns import attribute_names, column
+from geoclust.prepare import values
 from geoclust.prepare.crs import choose_plane
+from geoclust.prepare.lookup import attribute_names, column
+from geoclust.prepare.neighbours import Neighbours
+from geoclust.prepare.numeric import LARGEST, NumericTable, canonical_order, holds_numbers
 from geoclust.prepare.ordering import Ordering
 from geoclust.prepare.weights import prepare_neighbours
 
@@ -92,36 +89,6 @@ def map_order(frame: pd.DataFrame, table: NumericTable) -> np.ndarray | None:
         return None
     ties = np.argsort(canonical_order(np.nan_to_num(numbers))[0])
     return rows[np.argsort(Ordering.of(places, ties, spqdep=False).rank)]
-
-
-def rows_to_group(
-    frame: pd.DataFrame,
-    data: pd.DataFrame,
-    weights: Any,
-    metric: str,
-    scale: bool,
-    notes: Notes,
-    runner: Runner,
-) -> tuple[Rows, Neighbours | None]:
-    """Return the rows of a homogeneity analysis, and their neighbours if there are weights."""
-    rows = Rows.of(data, metric, scale, notes)
-    if weights is None:
-        return rows, None
-    require_size(len(rows.kept))
-    keep, ties = np.zeros(len(frame), bool), np.zeros(len(frame))
-    keep[rows.kept] = True
-    ties[rows.kept] = np.argsort(rows.distances.order(None))
-    neighbours = prepare_neighbours(frame, weights, notes, runner, keep=keep, ties=ties)
-    if len(neighbours.rows) < len(rows.kept):
-        rows = Rows.of(data, metric, scale, notes, neighbours.rows)
-    return rows, neighbours
-
-
-def with_map(result: HomogeneityResult, frame: pd.DataFrame) -> HomogeneityResult:
-    """Give the result the layer's geometry, if it has any."""
-    if not hasattr(getattr(frame, "geometry", None), "crs"):
-        return result
-    return replace(result, _geometry=frame.geometry.copy(), _flatten=_planar)
 
 
 def _planar(geometry: Any) -> np.ndarray:

@@ -12,16 +12,16 @@ from geoclust.catalogue.shared import CONTIGUITY
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted
 from geoclust.execution.runner import Runner
-from geoclust.inputs.neighbours import owners
 from geoclust.prepare.contiguity import contiguity
-from geoclust.prepare.units import Units
+from geoclust.prepare.neighbours import owners
+from geoclust.prepare.shapes import Shapes
 
 WIDER = {"queen": "touching", "rook": "bordering"}  # the twins that need no common vertex
 _SCREENED = 1000  # so many units are searched for missed neighbours before all are
 
 
 def touching_units(
-    units: Units, rule: str, snap: float, notes: Notes, runner: Runner, *, wrap: bool
+    units: Shapes, rule: str, snap: float, notes: Notes, runner: Runner, *, wrap: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return ``indptr`` and ``indices``, unordered. Warn of neighbours that the rule misses."""
     along = options.choice("weights", rule, CONTIGUITY) in ("rook", "bordering")

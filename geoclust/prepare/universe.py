@@ -10,7 +10,7 @@ import pandas as pd
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, listing
 from geoclust.prepare.layer import Layer, is_partitioned
-from geoclust.prepare.units import Centroids
+from geoclust.prepare.shapes import Centroids
 
 
 def match_units(subset: Centroids, universe: Centroids) -> np.ndarray:

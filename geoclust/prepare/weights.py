@@ -15,12 +15,12 @@ from geoclust.catalogue.shared import CONTIGUITY
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.execution.runner import Runner
-from geoclust.inputs.neighbours import Neighbours, by_weight, owners
-from geoclust.inputs.weights import BYTES_PER_LINK, Listed, read_weights
 from geoclust.prepare.crs import Plane
+from geoclust.prepare.given_weights import BYTES_PER_LINK, Listed, read_weights
+from geoclust.prepare.neighbours import Neighbours, by_weight, owners
 from geoclust.prepare.ordering import Ordering
+from geoclust.prepare.shapes import Shapes, geometry_of, prepare_shapes
 from geoclust.prepare.touching import WIDER, touching_units
-from geoclust.prepare.units import Units, geometry_of, prepare_units
 
 SNAP = 1.5e-8
 
@@ -29,7 +29,7 @@ SNAP = 1.5e-8
 class LayerNeighbours(Neighbours):
     """Ordered neighbours, with the units' geometry if the frame has any."""
 
-    units: Units | None
+    units: Shapes | None
 
 
 def prepare_neighbours(
@@ -65,7 +65,7 @@ def prepare_neighbours(
         plain.check_islands(notes)
         return LayerNeighbours(**vars(plain), units=None)
 
-    units = prepare_units(
+    units = prepare_shapes(
         frame, notes, runner, keep=keep, plane=Plane(crs, crs) if spqdep else None
     )
     ordering = Ordering.of(units.coords, None if ties is None else ties[units.rows], spqdep=spqdep)

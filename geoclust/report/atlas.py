@@ -19,7 +19,7 @@ from geoclust.results.summary import show
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from geoclust.inputs.variable import Variable
+    from geoclust.prepare.variable import Variable
     from geoclust.study.survey import Survey
 
 _RAMP = ("#FDF0E3", "#FBCFA3", "#F5A25D", "#DE6F1E", "#A84300")

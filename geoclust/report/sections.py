@@ -10,9 +10,9 @@ from geoclust.inference.settings import out_of_reach
 from geoclust.methods.ann.plot import RATIO_LABEL
 from geoclust.methods.neighbor_test.plot import plot_scales
 from geoclust.methods.ripley_k.plot import plot_k
-from geoclust.methods.scan.places import unit_name
 from geoclust.plots import style
 from geoclust.plots.distribution import histogram, mark_observed
+from geoclust.prepare.features import unit_name
 from geoclust.report.atlas import map_of
 from geoclust.report.figures import map_picture, picture
 from geoclust.report.hover import Tips

@@ -18,13 +18,13 @@ from scipy.sparse.csgraph import dijkstra
 from geoclust import options
 from geoclust.errors import InputError, MutedNotes, Notes
 from geoclust.execution.runner import Runner
-from geoclust.inputs import values
 from geoclust.kernels.boxes import hilbert_order
 from geoclust.kernels.subsets import draw_patches
 from geoclust.nulls.sources import SubsetMaker
 from geoclust.nulls.subsets import SubsetNull
-from geoclust.prepare.columns import per_row
-from geoclust.prepare.units import Units, prepare_units
+from geoclust.prepare import values
+from geoclust.prepare.lookup import per_row
+from geoclust.prepare.shapes import Shapes, prepare_shapes
 from geoclust.prepare.weights import prepare_neighbours
 from geoclust.windows.given import geometries_of, polygon_window
 
@@ -91,7 +91,7 @@ def subset(
 class Stage:
     """A layer made ready for drawing patterns on. Units are numbered in Hilbert order."""
 
-    units: Units
+    units: Shapes
     order: np.ndarray
     odds: float
     favoured: np.ndarray | None  # each unit's odds under the single cluster
@@ -109,7 +109,7 @@ class Stage:
     ) -> Stage:
         """Prepare what these patterns need, and no more."""
         odds = options.number("odds", odds)
-        units = prepare_units(layer, notes, runner)
+        units = prepare_shapes(layer, notes, runner)
         order = hilbert_order(units.coords)
         links = favoured = None
         if {"multiple_clusters", "cluster_anywhere"} & set(patterns):
@@ -187,7 +187,7 @@ class _Anywhere:
         return out
 
 
-def _neighbours(layer: pd.DataFrame, units: Units, notes: Notes, runner: Runner) -> Any:
+def _neighbours(layer: pd.DataFrame, units: Shapes, notes: Notes, runner: Runner) -> Any:
     if units.are_polygons:
         with suppress(InputError):  # no two polygons touch
             return prepare_neighbours(layer, "queen", MutedNotes(), runner).matrix()
@@ -196,7 +196,7 @@ def _neighbours(layer: pd.DataFrame, units: Units, notes: Notes, runner: Runner)
     return prepare_neighbours(layer, nearest, MutedNotes(), runner).matrix()
 
 
-def _region(layer: pd.DataFrame, units: Units, region: Any, notes: Notes) -> np.ndarray:
+def _region(layer: pd.DataFrame, units: Shapes, region: Any, notes: Notes) -> np.ndarray:
     if region is None:
         distance = np.hypot(*(units.coords - np.median(units.coords, axis=0)).T)
         inside = distance <= np.quantile(distance, 0.2) * (1 + 1e-9)

@@ -10,15 +10,14 @@ import pandas as pd
 from geoclust.catalogue.spelling import analysis, option
 from geoclust.errors import Notes
 from geoclust.inference.settings import Settings
-from geoclust.inputs.variable import Variable
 from geoclust.methods.neighbor_test.analysis import NeighborTest
 from geoclust.methods.neighbor_test.result import NeighborResult
 from geoclust.methods.scan.analysis import Scan
 from geoclust.methods.scan.design import Design
 from geoclust.methods.scan.result import ScanResult
 from geoclust.prepare.pattern import prepare_pattern
-from geoclust.prepare.places import prepare_places
-from geoclust.prepare.variable import prepare_variable
+from geoclust.prepare.places import prepare_features
+from geoclust.prepare.variable import Variable, prepare_variable
 from geoclust.study.compare.analysis import compare
 from geoclust.study.compare.result import CompareResult
 
@@ -57,7 +56,7 @@ def survey(
     mapped = prepare_variable(
         frame, observed, notes, runner, kind=kind, universe=universe, argument="observed", **columns
     )
-    variable, places, comparison = mapped.variable, prepare_places(mapped, name), None
+    variable, places, comparison = mapped.variable, prepare_features(mapped, name), None
     of_input = list(notes)
     limit = ""
     if len(variable.values) > LARGE_MAP:

@@ -14,9 +14,9 @@ import geoclust
 from geoclust import GeoclustWarning, InputError
 from geoclust.errors import Notes
 from geoclust.inference.settings import Settings
-from geoclust.inputs.pattern import Pattern
 from geoclust.kernels.linkage import METHODS
 from geoclust.methods.hopkins.analysis import Choices, hopkins_of_pattern
+from geoclust.prepare.pattern import Pattern
 from tests import reference
 
 

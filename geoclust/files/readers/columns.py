@@ -20,7 +20,7 @@ from geoclust.files.names import quoted
 from geoclust.files.readers import plain_columns
 from geoclust.files.readers.coordinates import is_axis
 from geoclust.files.readers.remarks import Remark
-from geoclust.inputs import cells
+from geoclust.prepare import cells
 
 _FULL_WIDTH_NUMBER = re.compile("[－＋]?[０-９][０-９．，]*")
 _INTEGER = re.compile(r"[-+]?\d{1,15}")

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError
 from geoclust.files.readers.rows import Row
-from geoclust.inputs import cells
+from geoclust.prepare import cells
 
 _DELIMITERS = "\t;|,"
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}

@@ -16,7 +16,7 @@ from geoclust.errors import InputError, Notes, suggestion, warn
 from geoclust.files.names import find, folded, quoted
 from geoclust.files.readers.columns import after_selection
 from geoclust.files.readers.remarks import Remark
-from geoclust.inputs import cells, values
+from geoclust.prepare import cells, values
 
 Where = str | Sequence[str] | Mapping[Any, Any] | None
 

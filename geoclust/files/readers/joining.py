@@ -18,7 +18,7 @@ from geoclust.files.readers import filters
 from geoclust.files.readers.columns import after_selection
 from geoclust.files.readers.reading import load
 from geoclust.files.readers.remarks import Remark, tell
-from geoclust.inputs import keys
+from geoclust.prepare import keys
 
 
 class _Side(NamedTuple):

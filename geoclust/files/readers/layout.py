@@ -14,7 +14,7 @@ from geoclust.errors import InputError, counted, listing
 from geoclust.files.names import quoted, unused
 from geoclust.files.readers import margins
 from geoclust.files.readers.rows import Row, Shape, before_notes
-from geoclust.inputs import cells
+from geoclust.prepare import cells
 
 _SAMPLE_ROWS = 200
 _MOST_PREAMBLE = 20  # rows

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from geoclust.errors import counted, listing
 from geoclust.files.names import folded, quoted
 from geoclust.files.readers.rows import AVERAGES, HEADING, Row, Shape, is_summary
-from geoclust.inputs import cells
+from geoclust.prepare import cells
 
 _MARKED = re.compile(r"[*©†‡]|(foot)?notes?$|.* = |(-|\.+|\(\w\)|\[\w\]) ", re.IGNORECASE)
 _NOTE = re.compile(rf"{_MARKED.pattern}|#|https?://|(\S+\s+){{4}}\S|.*:$|.*: ", re.IGNORECASE)

@@ -12,7 +12,7 @@ from scipy import sparse
 from geoclust.errors import InputError, counted
 from geoclust.files.names import PathLike, local_path
 from geoclust.files.readers.decoding import decode
-from geoclust.inputs.weights import Listed
+from geoclust.prepare.given_weights import Listed
 
 Link = tuple[str, str, float]
 Line = tuple[int, list[str]]

@@ -16,7 +16,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from geoclust.inputs import cells
+from geoclust.prepare import cells
 
 _WHOLE = r"-?(?:0|[1-9][0-9]{0,14})"
 _SPECIAL = pa.array(

@@ -7,7 +7,7 @@ import statistics
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from geoclust.inputs import cells
+from geoclust.prepare import cells
 
 HEADING = re.compile(
     r"(data |table |general )?(sources?|(foot)?notes?|caveats?|symbol legend|quellen?|fuentes?)"

@@ -16,11 +16,11 @@ from geoclust.catalogue.spelling import named, option
 from geoclust.errors import InputError, Notes
 from geoclust.inference.pvalues import normal_tails
 from geoclust.inference.settings import Settings
-from geoclust.inputs import arcgis
-from geoclust.inputs.pattern import Pattern
+from geoclust.methods import arcgis
 from geoclust.methods.ann.clark_evans import MANHATTAN, ClarkEvans
 from geoclust.methods.ann.result import AnnResult
 from geoclust.nulls.sources import Measured, RandomPoints, Subsets
+from geoclust.prepare.pattern import Pattern
 from geoclust.results.summary import show
 from geoclust.windows.enclosing import enclosures
 from geoclust.windows.window import Window

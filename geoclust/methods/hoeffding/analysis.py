@@ -18,8 +18,6 @@ from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, listing
 from geoclust.inference.pvalues import verdict
 from geoclust.inference.settings import Settings
-from geoclust.inputs import values
-from geoclust.inputs.table import NumericTable
 from geoclust.methods.hoeffding.pairs import (
     FEWEST_ROWS,
     Outcome,
@@ -30,9 +28,11 @@ from geoclust.methods.hoeffding.pairs import (
 )
 from geoclust.methods.hoeffding.result import HoeffdingMatrixResult, HoeffdingResult
 from geoclust.methods.hoeffding.smoothness import Smoothness
+from geoclust.prepare import values
+from geoclust.prepare.numeric import NumericTable
 
 if TYPE_CHECKING:
-    from geoclust.inputs.neighbours import Neighbours
+    from geoclust.prepare.neighbours import Neighbours
 
 _Cells = dict[tuple[int, int], Outcome]
 

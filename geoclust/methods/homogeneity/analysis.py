@@ -12,14 +12,14 @@ from geoclust.catalogue.docstrings import documented
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes
 from geoclust.execution.runner import Runner
-from geoclust.inputs import values
 from geoclust.kernels.linkage import METHODS
 from geoclust.methods.homogeneity.distances import Rows, check_total, require_size
 from geoclust.methods.homogeneity.result import HomogeneityResult
 from geoclust.methods.homogeneity.tree import Tree, checked_linkage, free_linkage, region_linkage
+from geoclust.prepare import values
 
 if TYPE_CHECKING:
-    from geoclust.inputs.neighbours import Neighbours
+    from geoclust.prepare.neighbours import Neighbours
 
 _NEED_EUCLID = ("ward", "centroid", "median")
 

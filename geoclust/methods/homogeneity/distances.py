@@ -14,8 +14,8 @@ from scipy.spatial import distance
 from geoclust import options
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes
-from geoclust.inputs.table import LARGEST, NumericTable, canonical_order
 from geoclust.kernels import condensed
+from geoclust.prepare.numeric import LARGEST, NumericTable, canonical_order
 
 MAX_ROWS = 40_000
 FEWEST_ROWS = 3

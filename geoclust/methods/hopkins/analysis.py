@@ -15,8 +15,6 @@ from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.inference.pvalues import Tails
 from geoclust.inference.settings import Settings
-from geoclust.inputs.pattern import Pattern
-from geoclust.inputs.table import NumericTable, canonical_order
 from geoclust.methods.hopkins import frames
 from geoclust.methods.hopkins.checks import answer_checks
 from geoclust.methods.hopkins.draws import (
@@ -29,6 +27,8 @@ from geoclust.methods.hopkins.draws import (
 )
 from geoclust.methods.hopkins.result import HopkinsResult
 from geoclust.methods.hopkins.steps import Rounding, few_valued
+from geoclust.prepare.numeric import NumericTable, canonical_order
+from geoclust.prepare.pattern import Pattern
 
 FEWEST_ROWS = 3
 _SAME_STEPS = (

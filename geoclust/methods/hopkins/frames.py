@@ -13,8 +13,8 @@ from geoclust import options
 from geoclust.catalogue import remedies
 from geoclust.catalogue.spelling import named, option
 from geoclust.errors import InputError, Notes, listing
-from geoclust.inputs.table import NumericTable, canonical_order
 from geoclust.methods.hopkins.steps import few_valued
+from geoclust.prepare.numeric import NumericTable, canonical_order
 from geoclust.windows.enclosing import enclose, enclosures
 from geoclust.windows.given import geometries_of, polygon_window
 from geoclust.windows.window import Window

@@ -13,12 +13,12 @@ from geoclust.catalogue.spelling import option
 from geoclust.errors import Notes
 from geoclust.inference.pvalues import Tails, normal_tails, simulated_tails
 from geoclust.inference.settings import Settings
-from geoclust.inputs.sequences import Sequences
 from geoclust.methods.local_runs import doubts
 from geoclust.methods.local_runs.exact import exact_cost, exact_laws
 from geoclust.methods.local_runs.result import LocalRunsResult
 from geoclust.methods.runs.moments import Chances
 from geoclust.nulls.labels import ConditionalRuns
+from geoclust.prepare.sequences import Sequences
 
 # The rough seconds that the exact law may take: as the answer, and as a check on the draws.
 _LONGEST_ANSWER, _LONGEST_CHECK = 30.0, 2.0

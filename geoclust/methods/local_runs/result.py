@@ -10,7 +10,7 @@ import pandas as pd
 from geoclust.catalogue.docstrings import documented
 from geoclust.catalogue.spelling import Remedy, analysis
 from geoclust.errors import counted
-from geoclust.inputs.sequences import Sequences
+from geoclust.prepare.sequences import Sequences
 from geoclust.results.base import Result, result
 from geoclust.results.summary import Summary, Table
 

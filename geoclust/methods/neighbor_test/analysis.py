@@ -14,16 +14,16 @@ from geoclust.errors import InputError, Notes, counted
 from geoclust.execution.runner import Runner
 from geoclust.inference.scores import NEAR_SCALES, Scores
 from geoclust.inference.settings import Settings
-from geoclust.inputs.variable import FEWEST_UNITS, Variable
 from geoclust.kernels.lanes import LANES
 from geoclust.methods.neighbor_test.nulls import Draws, Marks, Null, null_of
-from geoclust.methods.neighbor_test.ranking import (
+from geoclust.methods.neighbor_test.result import NeighborResult
+from geoclust.prepare.ranking import (
     Ranking,
     building_cost,
     choose_scales,
     drawing_cost,
 )
-from geoclust.methods.neighbor_test.result import NeighborResult
+from geoclust.prepare.variable import FEWEST_UNITS, Variable
 
 _SHARE_UNITS = 20_000  # in all the draws of a share, which is shown in whole percent
 _MEMORY = 1e9  # bytes that the threads' maps may take together

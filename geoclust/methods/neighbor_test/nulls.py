@@ -13,13 +13,13 @@ import numpy as np
 
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError
-from geoclust.inputs.doubts import chances
-from geoclust.inputs.strata import Strata
-from geoclust.inputs.variable import Variable
 from geoclust.kernels.lanes import LANES
 from geoclust.kernels.ranked import shuffle_within
-from geoclust.methods.neighbor_test.ranking import Ranking
 from geoclust.nulls.subsets import SubsetNull
+from geoclust.prepare.marked import chances
+from geoclust.prepare.ranking import Ranking
+from geoclust.prepare.strata import Strata
+from geoclust.prepare.variable import Variable
 
 _SPARSE = 0.2  # with a larger share of zero counts, standardised rates cannot be shuffled
 

@@ -17,9 +17,8 @@ from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, listing
 from geoclust.inference import envelopes
 from geoclust.inference.settings import Settings
-from geoclust.inputs import arcgis
-from geoclust.inputs.pattern import Pattern
 from geoclust.kernels.pairs import DRAWS_AT_ONCE
+from geoclust.methods import arcgis
 from geoclust.methods.ripley_k.counts import CountedK, Shuffles, seconds_for_counts
 from geoclust.methods.ripley_k.curves import Curves, SubsetPlan, of_random_points, random_seconds
 from geoclust.methods.ripley_k.edge_weights import Translation
@@ -28,6 +27,7 @@ from geoclust.methods.ripley_k.point_index import PointIndex
 from geoclust.methods.ripley_k.radii import choose_radii, distance_bands
 from geoclust.methods.ripley_k.result import RipleyKResult
 from geoclust.nulls.sources import Measured, RandomPoints, Subsets
+from geoclust.prepare.pattern import Pattern
 from geoclust.results.summary import show
 from geoclust.windows.dissolve import without_cracks
 

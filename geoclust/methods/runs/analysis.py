@@ -15,12 +15,12 @@ from geoclust.catalogue.spelling import Remedy, option
 from geoclust.errors import InputError, Notes
 from geoclust.inference.pvalues import Tails, normal_tails
 from geoclust.inference.settings import Settings
-from geoclust.inputs.neighbours import by_weight
-from geoclust.inputs.sequences import Labels, Sequences
-from geoclust.inputs.weights import read_weights
 from geoclust.kernels.runs import SHUFFLES_AT_ONCE
 from geoclust.methods.runs.moments import Chances
 from geoclust.methods.runs.result import RunsResult
+from geoclust.prepare.given_weights import read_weights
+from geoclust.prepare.neighbours import by_weight
+from geoclust.prepare.sequences import Labels, Sequences
 from geoclust.results.summary import show
 
 _JOIN_COUNTS = Remedy("join_counts()", "--join-counts", "join counts")

@@ -12,9 +12,9 @@ from geoclust.catalogue.docstrings import documented
 from geoclust.errors import InputError, Notes, listing
 from geoclust.inference.pvalues import Tails, normal_tails
 from geoclust.inference.settings import Settings
-from geoclust.inputs.sequences import Sequences
 from geoclust.kernels.runs import SHUFFLES_AT_ONCE
 from geoclust.methods.runs.moments import Chances
+from geoclust.prepare.sequences import Sequences
 from geoclust.results.base import SignificanceResult, result
 from geoclust.results.summary import Summary, Table, show
 

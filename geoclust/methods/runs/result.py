@@ -15,9 +15,9 @@ from geoclust.catalogue.spelling import analysis
 from geoclust.errors import InputError, Notes
 from geoclust.execution.runner import Runner
 from geoclust.inference.settings import Settings
-from geoclust.inputs.sequences import Sequences
 from geoclust.methods.runs.join_counts import JoinCountsResult, join_counts_of
 from geoclust.nulls.labels import code_pool
+from geoclust.prepare.sequences import Sequences
 from geoclust.results.base import SignificanceResult, result
 from geoclust.results.plain import plain
 from geoclust.results.summary import Summary, Table, show

@@ -18,20 +18,20 @@ from geoclust.errors import Notes, counted, listing
 from geoclust.execution.runner import Runner
 from geoclust.inference.pvalues import simulated_tails
 from geoclust.inference.settings import Settings
-from geoclust.inputs import values as checks
-from geoclust.inputs.pattern import coordinates
-from geoclust.inputs.variable import Variable
 from geoclust.methods.scan import dispersion
 from geoclust.methods.scan.circles import Circles
 from geoclust.methods.scan.clusters import cluster_table, direction_of
 from geoclust.methods.scan.design import Design
 from geoclust.methods.scan.draws import NullMaps, SubsetMaps
 from geoclust.methods.scan.flexible import Flexible
-from geoclust.methods.scan.links import given_links
 from geoclust.methods.scan.models import Counts, Model, model_of
-from geoclust.methods.scan.places import Places
 from geoclust.methods.scan.result import ScanResult, cluster_verdicts
 from geoclust.methods.scan.windows import Nearest, Window
+from geoclust.prepare import values as checks
+from geoclust.prepare.coordinates import coordinates
+from geoclust.prepare.features import Features
+from geoclust.prepare.links import given_links
+from geoclust.prepare.variable import Variable
 
 _NEARLY_FULL = 0.9  # of a limit on the windows
 
@@ -87,7 +87,7 @@ def scan(
     variable = Variable.from_arrays(coords, values, kind, notes, **columns)
     design.check_kind(variable.kind)
     names = None if name is None else checks.aligned(name, variable.index, "name", by_index=framed)
-    places, links = Places.of_points(coordinates(coords), variable.index, names), None
+    places, links = Features.of_points(coordinates(coords), variable.index, names), None
     if design.shape == "flexible":
         links = given_links(weights, variable, pd.DataFrame(index=variable.index), notes, framed)
     return Scan.of(variable, design, settings.runner, links).run(settings, notes, places)
@@ -184,9 +184,9 @@ class Scan:
             return Tested(self._find(weighted or plain, settings), variance)
         return Tested(found, variance, self._find(weighted, settings) if weighted else None)
 
-    def run(self, settings: Settings, notes: Notes, places: Places | None = None) -> ScanResult:
+    def run(self, settings: Settings, notes: Notes, places: Features | None = None) -> ScanResult:
         """Test, and build the result. Without ``places`` the units are drawn as points."""
-        places = places or Places.of_variable(self.variable)
+        places = places or Features.of_variable(self.variable)
         self._check_room(places, notes)
         (found, variance, check), robust = self.test(settings), None
         if check is not None:
@@ -215,7 +215,7 @@ class Scan:
                 break
         return Found(model, windows, np.array(pvalues), draws)
 
-    def _check_room(self, places: Places, notes: Notes) -> None:
+    def _check_room(self, places: Features, notes: Notes) -> None:
         """Say what the limits keep out of every window, which the result would not show."""
         design, nearest = self.design, self.windows.nearest
         if len(rows := np.sort(self.variable.rows[nearest.sizes > self.windows.most_size])):
@@ -255,7 +255,7 @@ class Scan:
         found: Found,
         settings: Settings,
         notes: Notes,
-        places: Places,
+        places: Features,
         variance: float | None = None,
         robust: ScanResult | None = None,
     ) -> ScanResult:

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import xlogy
 
-from geoclust.inputs.variable import Variable
 from geoclust.methods.scan.models import Model
 from geoclust.methods.scan.windows import Window
+from geoclust.prepare.variable import Variable
 
 _CASES = ("observed", "expected", "relative_risk")
 FIGURES = {

@@ -14,13 +14,13 @@ from scipy.special import xlogy
 
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError
-from geoclust.inputs.doubts import chances
-from geoclust.inputs.strata import Strata
-from geoclust.inputs.variable import Variable
 from geoclust.kernels.dealing import poisson_counts, top_up
 from geoclust.kernels.likelihood import BERNOULLI, NORMAL, POISSON, Law
 from geoclust.kernels.ranked import shuffle_within
 from geoclust.nulls.subsets import SubsetNull
+from geoclust.prepare.marked import chances
+from geoclust.prepare.strata import Strata
+from geoclust.prepare.variable import Variable
 
 # With fewer cases in the mean unit, they are best placed one by one; with more, by NumPy.
 _FEW, _MANY = 2, 2000

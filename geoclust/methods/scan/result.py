@@ -11,7 +11,7 @@ import pandas as pd
 from geoclust.catalogue.docstrings import documented
 from geoclust.methods.scan import words
 from geoclust.methods.scan.clusters import FIGURES
-from geoclust.methods.scan.places import Places
+from geoclust.prepare.features import Features
 from geoclust.results.base import SignificanceResult, result
 from geoclust.results.summary import Summary
 
@@ -81,7 +81,7 @@ class ScanResult(SignificanceResult):
     expected: str | None
     risk: str | None
     strata: str | None
-    _places: Places
+    _places: Features
     _planar: tuple[Any, ...]  # each cluster's outline on the plane of the map
 
     def to_frame(self) -> pd.DataFrame:

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geoclust.inference.pvalues import TIE
-from geoclust.inputs.variable import Variable
 from geoclust.kernels.circles import cut_lists, distance_keys
+from geoclust.prepare.variable import Variable
 
 GROUP = 32  # centres, consecutive on the Hilbert curve, whose lists are made together
 

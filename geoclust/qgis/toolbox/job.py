@@ -18,7 +18,7 @@ from qgis.core import (
 
 from geoclust.catalogue.model import Analysis
 from geoclust.errors import InputError, suggestion
-from geoclust.inputs import cells
+from geoclust.prepare import cells
 from geoclust.qgis import compat
 from geoclust.qgis.reading import Snapshot, plain
 from geoclust.qgis.toolbox import worker

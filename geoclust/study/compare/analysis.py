@@ -13,8 +13,6 @@ from geoclust.errors import MutedNotes, Notes
 from geoclust.execution.runner import Runner
 from geoclust.inference.pvalues import verdict
 from geoclust.inference.settings import Settings
-from geoclust.inputs.pattern import Pattern
-from geoclust.inputs.variable import Variable
 from geoclust.methods.ann.analysis import run_ann
 from geoclust.methods.neighbor_test.analysis import NeighborTest
 from geoclust.methods.neighbor_test.result import NeighborResult
@@ -24,6 +22,8 @@ from geoclust.methods.ripley_k.function import KFunction
 from geoclust.methods.ripley_k.radii import choose_radii
 from geoclust.methods.ripley_k.result import RipleyKResult
 from geoclust.nulls.sources import Subsets
+from geoclust.prepare.pattern import Pattern
+from geoclust.prepare.variable import Variable
 from geoclust.results.pattern import WINDOW_WORDS
 from geoclust.study.battery import Battery, Outcome, neighbors
 from geoclust.study.compare import random_points

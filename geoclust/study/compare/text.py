@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from geoclust.catalogue.spelling import named
-from geoclust.inputs.doubts import UNUSUAL
+from geoclust.prepare.marked import UNUSUAL
 from geoclust.results.pattern import cut_rate_advice
 from geoclust.results.summary import Summary, Table, percent, show, show_p
 from geoclust.study.compare.stored import stored_answer

@@ -17,13 +17,13 @@ from geoclust.catalogue.spelling import named
 from geoclust.errors import InputError, Notes
 from geoclust.execution.runner import Runner
 from geoclust.inference.settings import Settings
-from geoclust.inputs.variable import Variable
 from geoclust.methods.ripley_k.analysis import require_room
 from geoclust.methods.ripley_k.curves import SubsetPlan, of_random_points
 from geoclust.methods.ripley_k.function import KFunction
 from geoclust.methods.ripley_k.radii import choose_radii
 from geoclust.nulls.sources import Measured, RandomPoints
-from geoclust.prepare.pattern import choose_study_area
+from geoclust.prepare.study_area import choose_study_area
+from geoclust.prepare.variable import Variable
 from geoclust.simulate.subsets import PATTERNS, Stage
 from geoclust.study.battery import Battery, Outcome
 from geoclust.study.power.result import PowerResult

@@ -12,11 +12,11 @@ from geoclust.catalogue.spelling import option
 from geoclust.errors import MutedNotes
 from geoclust.execution.runner import Runner
 from geoclust.inference.settings import Settings
-from geoclust.inputs.variable import Variable
 from geoclust.methods.neighbor_test.analysis import NeighborTest
 from geoclust.methods.scan.analysis import Scan, pvalues_of
 from geoclust.methods.scan.design import Design
 from geoclust.nulls.sources import SubsetMaker
+from geoclust.prepare.variable import Variable
 from geoclust.study.battery import NO_WINDOW, Outcome, neighbors
 
 # Measures that many data sets, and returns what tests them under an alternative.

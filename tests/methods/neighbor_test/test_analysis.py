@@ -9,8 +9,8 @@ from scipy.spatial.distance import cdist
 
 import geoclust
 from geoclust import GeoclustWarning, InputError
-from geoclust.inputs.doubts import chances
 from geoclust.methods.neighbor_test import ranking
+from geoclust.prepare.marked import chances
 from tests import reference, twins
 
 QUICK = {"permutations": 199, "seed": 1}

@@ -5,10 +5,10 @@ import pandas as pd
 
 from geoclust.errors import Notes
 from geoclust.execution.runner import Runner
-from geoclust.inputs.variable import Variable
 from geoclust.methods.scan.analysis import Scan
 from geoclust.methods.scan.design import Design
-from geoclust.methods.scan.links import given_links
+from geoclust.prepare.links import given_links
+from geoclust.prepare.variable import Variable
 
 RUNNER = Runner.of(1, 1, progress=False)
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from geoclust.catalogue.spelling import Remedy
 from geoclust.errors import InputError, Notes, counted, listing
-from geoclust.inputs import keys
+from geoclust.prepare import keys
 
 REBUILD = Remedy(
     "Build the weights again from this very frame, with use_index=True.",

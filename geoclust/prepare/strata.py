@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geoclust.inputs.variable import Variable
+from geoclust.prepare.variable import Variable
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import pytest
 import geoclust
 from geoclust import GeoclustWarning
 from geoclust.errors import MutedNotes
-from geoclust.inputs import doubts
+from geoclust.prepare import marked
 from tests import reference, twins
 
 QUICK = {"permutations": 199, "seed": 1}
@@ -28,7 +28,7 @@ def test_real_dispersion_among_even_units_draws_none():
 
 def test_random_marks_are_seldom_too_isolated():
     xy, rng = twins.centroids(reference.layer("tracts")), np.random.default_rng(0)
-    scores = [doubts.isolation(xy, twins.random_mask(rng, 195, 39), None, None) for _ in range(300)]
+    scores = [marked.isolation(xy, twins.random_mask(rng, 195, 39), None, None) for _ in range(300)]
     assert np.mean(scores) == pytest.approx(0, abs=0.2)
     assert np.std(scores) == pytest.approx(1, abs=0.15)
 
@@ -39,7 +39,7 @@ def test_a_risk_is_doubted_for_at_least_five_cases_but_not_for_one(least, low, h
     people = rng.lognormal(0, 1, 549)
     for _ in range(100):
         notes = MutedNotes()
-        doubts.check_risk(rng.poisson(people * least / 3) >= least, people, None, "people", notes)
+        marked.check_risk(rng.poisson(people * least / 3) >= least, people, None, "people", notes)
         warned += len(list(notes))
     assert low <= warned <= high
 

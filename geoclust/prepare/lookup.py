@@ -10,7 +10,7 @@ import pandas as pd
 
 from geoclust.catalogue.spelling import Remedy, option
 from geoclust.errors import InputError, Notes, listing, suggestion
-from geoclust.inputs import cells, values
+from geoclust.prepare import cells, values
 
 _NAME_ONE = Remedy(
     "Pass the values to test as {flag}",

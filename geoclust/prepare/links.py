@@ -13,8 +13,8 @@ from geoclust import options
 from geoclust.catalogue.shared import CONTIGUITY
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted, listing
-from geoclust.inputs.variable import Variable
-from geoclust.inputs.weights import BYTES_PER_LINK, read_weights
+from geoclust.prepare.given_weights import BYTES_PER_LINK, read_weights
+from geoclust.prepare.variable import Variable
 
 
 def given_links(

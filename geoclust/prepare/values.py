@@ -12,12 +12,19 @@ import pandas as pd
 from geoclust.catalogue import remedies
 from geoclust.catalogue.spelling import analysis, option
 from geoclust.errors import InputError, Notes, counted, listing
-from geoclust.inputs import cells
+from geoclust.prepare import cells
 
 
 def subject(series: pd.Series, argument: str) -> str:
     """Name values at the start of a message: their column, else the argument they came in."""
     return f"The {argument} array" if series.name is None else f"Column {series.name!r}"
+
+
+def name_of(series: pd.Series | None, unnamed: str | None) -> str | None:
+    """Return the name of a column that may be absent or have none."""
+    if series is None:
+        return None
+    return unnamed if series.name is None else str(series.name)
 
 
 def aligned(values: Any, index: pd.Index, argument: str, *, by_index: bool = True) -> pd.Series:

@@ -9,7 +9,7 @@ from geoclust.catalogue import remedies, shared
 from geoclust.catalogue.model import Unset
 from geoclust.catalogue.spelling import option
 from geoclust.errors import Notes
-from geoclust.inputs.pattern import Pattern
+from geoclust.prepare.pattern import Pattern
 
 
 def null_and_window(

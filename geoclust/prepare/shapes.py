@@ -14,7 +14,7 @@ from pyproj import CRS
 
 from geoclust.errors import InputError, Notes, listing
 from geoclust.execution.runner import Runner, spans
-from geoclust.inputs import values
+from geoclust.prepare import values
 from geoclust.prepare.cleaning import clean, review
 from geoclust.prepare.crs import Plane, choose_plane
 from geoclust.windows.dissolve import study_area
@@ -45,7 +45,7 @@ class Centroids(ABC):
 
 
 @dataclass(frozen=True)
-class Units(Centroids):
+class Shapes(Centroids):
     """Units whose shapes are in memory."""
 
     original: np.ndarray  # as given, in plane.source
@@ -82,14 +82,14 @@ def geometry_of(frame: pd.DataFrame) -> tuple[np.ndarray, CRS | None]:
         ) from None
 
 
-def prepare_units(
+def prepare_shapes(
     frame: pd.DataFrame,
     notes: Notes,
     runner: Runner,
     *,
     keep: np.ndarray | None = None,
     plane: Plane | None = None,
-) -> Units:
+) -> Shapes:
     """Project, repair and reduce to centroids the rows in ``keep`` that have a geometry.
 
     Pass a ``plane`` to use it rather than the one that suits this layer.
@@ -101,7 +101,7 @@ def prepare_units(
     plane = plane or choose_plane(crs, bounds.take(rows, axis=0), notes)
     blocks = _in_blocks(clean, plane.project(original, crs), runner)
     geometry, record = map(np.concatenate, zip(*blocks, strict=True))
-    return Units(rows, index, *review(record, index, notes), plane, original, geometry)
+    return Shapes(rows, index, *review(record, index, notes), plane, original, geometry)
 
 
 def rows_with_geometry(

@@ -7,7 +7,7 @@ import pytest
 import geoclust
 from geoclust import GeoclustWarning, InputError
 from geoclust.errors import Notes
-from geoclust.inputs.table import NumericTable, canonical_order
+from geoclust.prepare.numeric import NumericTable, canonical_order
 
 STATISTICS = {
     "hopkins": lambda data: geoclust.hopkins(data, seed=1, permutations=0).statistic,

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geoclust.inputs.variable import Variable
+from geoclust.prepare.variable import Variable
 
 _MANY = 300  # polygons, from which our own dissolving is worth its start
 
 
 @dataclass(frozen=True)
-class Places:
+class Features:
     """Something for every row of the layer, those left out included."""
 
     geometry: gpd.GeoSeries  # as given
@@ -25,12 +25,12 @@ class Places:
     names: pd.Series | None = None
 
     @classmethod
-    def of_points(cls, coords: np.ndarray, index: pd.Index, names: Any = None) -> Places:
+    def of_points(cls, coords: np.ndarray, index: pd.Index, names: Any = None) -> Features:
         points = np.asarray(shapely.points(coords))
         return cls(gpd.GeoSeries(points, index, name="geometry"), points, None, names)
 
     @classmethod
-    def of_variable(cls, variable: Variable) -> Places:
+    def of_variable(cls, variable: Variable) -> Features:
         """Stand in for a layer with the units' coordinates."""
         points = np.full(len(variable.index), None, object)
         points[variable.rows] = shapely.points(variable.coords)

@@ -11,8 +11,8 @@ from scipy import sparse
 
 from geoclust import options
 from geoclust.errors import InputError, Notes, counted, listing
-from geoclust.inputs.ids import REBUILD, match, match_listed
-from geoclust.inputs.neighbours import owners
+from geoclust.prepare.ids import REBUILD, match, match_listed
+from geoclust.prepare.neighbours import owners
 
 BYTES_PER_LINK = 64  # the peak while neighbours are read, ordered and paired
 

@@ -12,7 +12,7 @@ from geoclust import options
 from geoclust.catalogue import shared
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted, listing
-from geoclust.inputs import values
+from geoclust.prepare import values
 
 MOST_CODES = 12  # whole numbers with no more values than this may be classes or rare counts
 _SUPPRESSED = r"\D+|(?:<=?|≤)\s*\d+|\d+\s*(?:-|–|to)\s*\d+"

@@ -14,8 +14,8 @@ import pandas as pd
 from geoclust.catalogue import remedies
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted, listing
-from geoclust.inputs import cells
-from geoclust.inputs import values as column_values
+from geoclust.prepare import cells
+from geoclust.prepare import values as column_values
 
 LARGEST = 1e150  # the square of anything larger overflows
 UNEVEN = 10  # the ratio of standard deviations above which one column drowns another

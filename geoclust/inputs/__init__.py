@@ -1,1 +1,0 @@
-"""The checked arrays that methods take."""
