@@ -1,0 +1,32 @@
+"""Periods that follow one another, with their names and their days."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from geoclust.errors import counted
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """Every period from the first to the last. Each is ``size`` of a ``unit``, such as 2 weeks."""
+
+    labels: pd.Index  # the user's own values, or the periods' first days
+    texts: tuple[str, ...]  # for sentences
+    unit: str  # "hour" to "year", or "period" where there is no calendar
+    size: int
+    edges: np.ndarray | None  # when each period begins and the last one ends, as datetime64
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def length(self, periods: int) -> str:
+        """Say how long a number of periods is: ``6 weeks``."""
+        return counted(periods * self.size, self.unit)
+
+    def span(self, first: int, last: int) -> str:
+        """Name a run of periods: ``2024-03 to 2024-05``."""
+        return self.texts[first] + ("" if first == last else f" to {self.texts[last]}")
