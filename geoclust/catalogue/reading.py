@@ -19,6 +19,30 @@ READING = (
     _option("header_row", "count", "The row of column names, from 1; 0 for none."),
     _option("missing", "texts", "A value that means no value, besides NA and the like."),
     _option("where", "texts", "Keep the rows with COLUMN=VALUE, or !=, <, <=, >, >=."),
+    _option("zero", "texts", "A marker that means zero, such as a dash."),
+)
+ROWS = {
+    "one": "Expect one row for each unit",
+    "all": "Keep all the rows, repeating the unit",
+    "sum": "Add the rows up",
+}
+# The options of a join that are about the table's rows, and not about reading it.
+LONG_TABLES = (
+    Option(
+        "rows",
+        "word",
+        "Several rows for one unit",
+        "What to do where the table has several rows for one unit: refuse them if they differ, "
+        "keep them all, or add up their numbers.",
+        "one",
+        choices=ROWS,
+    ),
+    Option(
+        "fill",
+        "text",
+        "Value for units with no row",
+        "The value of units that the table does not list, such as 0 in a table of cases.",
+    ),
 )
 
 _LABELS = {

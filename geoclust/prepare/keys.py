@@ -7,7 +7,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,13 @@ import pandas as pd
 _PREFIX = re.compile(r"(?:(\d{3})[0-9A-Z]{2,4}US|(?:19|20)\d\d([ASZ]\d{4}))(?=\w)")
 _SCIENTIFIC = re.compile(r"\d[.,]\d+E\+\d\d", re.IGNORECASE)
 _NUMBER = re.compile(r"'?0*(\d+)(?:\.(\d*?)0*)?")
+_CODE = r"([A-Za-z]{0,4}\d\w*?)"
+# What a key may hold besides its code, which is the pattern's first group.
+_EXTRAS = (
+    ("name", re.compile(rf"[(\[]?{_CODE}[-–—:.,;_|/)\] ]+[^\w]*[^\W\d_].*")),
+    ("name", re.compile(rf".*[^\W\d_].*?[-–—:,;_|/(\[ ]{_CODE}[)\]]?")),
+    ("check digit", re.compile(r"(\d{4,})[-./ ]?\d")),
+)
 
 
 def folded(name: object) -> str:
@@ -25,6 +32,9 @@ def folded(name: object) -> str:
 
 def spelled(keys: Iterable[Any]) -> list[str]:
     """Write keys as text. A missing key is empty."""
+    if isinstance(keys, pd.Series) and keys.dtype != object:
+        codes, distinct = pd.factorize(keys)
+        return np.array([*map(_text, distinct.tolist()), ""], object)[codes].tolist()
     return [_text(key) for key in keys]
 
 
@@ -65,6 +75,32 @@ def comparable(ours: list[str], theirs: list[str]) -> tuple[list[str], list[str]
         left = {key for key, code in forms.items() if code in shared}
     codes[""] = ""
     return [codes[key] for key in ours], [codes[key] for key in theirs]
+
+
+def mostly_match(ours: list[str], theirs: list[str]) -> bool:
+    """Tell whether over half of the shorter list's `comparable` keys are in the other."""
+    sides = [set(side) - {""} for side in (ours, theirs)]
+    return 2 * len(sides[0] & sides[1]) > min(map(len, sides))
+
+
+class CodesWithin(NamedTuple):
+    """The code in each key, and what else the keys hold."""
+
+    codes: dict[str, str]
+    extra: str
+
+
+def codes_within(keys: list[str], others: list[str]) -> CodesWithin | None:
+    """Find the ``others`` inside keys that also hold a name or a check digit, if one to one."""
+    distinct, others = list(dict.fromkeys(keys)), list(set(others))
+    for extra, pattern in _EXTRAS:
+        codes = {key: parts[1] for key in distinct if (parts := pattern.fullmatch(key))}
+        ours, theirs = comparable(list(codes.values()), others)
+        wanted = set(theirs)
+        found = [code for code in ours if code in wanted]
+        if mostly_match(ours, theirs) and len(set(found)) == len(found):
+            return CodesWithin(codes, extra)
+    return None
 
 
 def rounded(keys: list[str], others: list[str]) -> str | None:

@@ -53,7 +53,7 @@ def read(
     # Without quotes, no cell of a comma-separated file has a comma, and 1.234 is a decimal.
     decimal = style.decimal or ("." if delimiter == "," and not quoted else None)
     marks = [plain_columns.mark_of(edge, decimal, style.markers) for edge in edges]
-    if style.words_stay or {".", ","} <= set(marks):
+    if style.words_stay or style.zeros or {".", ","} <= set(marks):
         marks = [None] * len(marks)
     for tried in dict.fromkeys([tuple(marks), (None,) * len(marks)]):
         found = _parse(middle, delimiter, tried, style)

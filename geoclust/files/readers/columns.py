@@ -18,8 +18,8 @@ from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, listing
 from geoclust.files.names import quoted
 from geoclust.files.readers import plain_columns
+from geoclust.files.readers.column_warnings import ColumnWarnings
 from geoclust.files.readers.coordinates import is_axis
-from geoclust.files.readers.remarks import Remark
 from geoclust.prepare import cells
 
 _FULL_WIDTH_NUMBER = re.compile("[－＋]?[０-９][０-９．，]*")
@@ -36,7 +36,8 @@ class Style:
     delimiter: str | None = None
     decimal: str | None = None
     missing: Sequence[str] | None = None
-    remarks: list[Remark] = field(default_factory=list)
+    held: ColumnWarnings = field(default_factory=ColumnWarnings)
+    zeros: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         self.markers = cells.Markers(self.missing or ())
@@ -57,6 +58,9 @@ class _Column:
             self.codes, self.cells = pd.factorize(np.array(content, dtype=object))
         # What each distinct cell means so far; missing cells are absent.
         self.values = {key: _tidy(cell) for key, cell in enumerate(self.cells)}
+        zeros = [key for key, value in self.values.items() if value in style.zeros]
+        if zeros and all(cells.stands_for_number(str(v)) for v in set(self.values.values()) - style.zeros):
+            self.values |= dict.fromkeys(zeros, "0")
         self.drop(
             key
             for key, value in self.values.items()
@@ -97,7 +101,7 @@ class _Column:
         return f"{quoted((self.cells[key] for key in keys), 3)} (row {listing(rows, 3)})"
 
     def remark(self, kind: str, message: str) -> None:
-        self.style.remarks.append(Remark(self.title, kind, f"{self.label} {message}"))
+        self.style.held.add(self.title, kind, f"{self.label} {message}")
 
     def series(self, dtype: str | None = None) -> pd.Series:
         values = [self.values.get(key) for key in range(len(self.cells))]
@@ -116,7 +120,7 @@ def typed_columns(content: Mapping[Any, Any], rows: pd.Index, style: Style) -> p
     seen: set[str] = set()
     for title, column in content.items():
         quick = (
-            None if style.words_stay else plain_columns.read(column, style.decimal, style.markers)
+            None if style.words_stay or style.zeros else plain_columns.read(column, style.decimal, style.markers)
         )
         if quick is None:
             columns[title] = _Column(title, column, rows, style)
@@ -130,9 +134,7 @@ def typed_columns(content: Mapping[Any, Any], rows: pd.Index, style: Style) -> p
         if series.dtype.kind in "if" and (series <= -999).any():
             numbers = series.to_numpy(float, na_value=np.nan)
             if doubt := cells.no_data_doubt(f"Column {title!r} of {style.name}", numbers):
-                style.remarks.append(Remark(title, "no data", doubt))
-    places = {title: place for place, title in enumerate(content)}
-    style.remarks.sort(key=lambda one: places.get(one.column, -1))
+                style.held.add(title, "no data", doubt)
     return pd.DataFrame({title: typed[title] for title in content}, copy=False)
 
 
@@ -289,9 +291,9 @@ def _text_cells(column: pd.Series) -> pa.Array:
     return pa.array(column.fillna("").str.strip().to_numpy(object), pa.string())
 
 
-def after_selection(kept: pd.DataFrame, whole: pd.DataFrame, remarks: list[Remark]) -> pd.DataFrame:
+def after_selection(kept: pd.DataFrame, whole: pd.DataFrame, held: ColumnWarnings) -> pd.DataFrame:
     """Make numbers of the columns that were text only because of rows that are now gone."""
-    kept, style = kept.copy(), Style("the rows that were kept", ",")
+    kept, style = kept.copy(), Style("the rows that were kept", ",", held=held)
     for place, (title, column) in enumerate(list(kept.items())):
         if not holds_text(column) or not all(
             map(cells.stands_for_number, column.dropna().head(20))
@@ -306,7 +308,6 @@ def after_selection(kept: pd.DataFrame, whole: pd.DataFrame, remarks: list[Remar
             typed = _typed(_Column(title, _text_cells(column), column.index, style), set())
             if typed.dtype.kind in "if":
                 kept.isetitem(place, typed.array)
-    remarks += style.remarks
     return kept
 
 
@@ -317,10 +318,10 @@ def restyled(frame: pd.DataFrame, style: Style) -> tuple[pd.DataFrame, bool]:
     """
     frame, markers, used = frame.copy(deep=False), style.markers, False
     for place, (title, column) in enumerate(list(frame.items())):
-        if style.decimal and holds_text(column):
+        if (style.decimal or style.zeros) and holds_text(column):
             content = _Column(title, _text_cells(column), column.index, style)
             written = (text for text in content.found.texts if "," in text or "." in text)
-            if content.marks and content.mostly_numbers and any(written):
+            if content.marks and content.mostly_numbers and (style.zeros or any(written)):
                 frame.isetitem(place, _typed(content, set()).array)
                 used = True
                 continue

@@ -14,8 +14,8 @@ import pandas as pd
 from geoclust.catalogue.spelling import named, option
 from geoclust.errors import InputError, Notes, suggestion, warn
 from geoclust.files.names import find, folded, quoted
+from geoclust.files.readers.column_warnings import ColumnWarnings
 from geoclust.files.readers.columns import after_selection
-from geoclust.files.readers.remarks import Remark
 from geoclust.prepare import cells, values
 
 Where = str | Sequence[str] | Mapping[Any, Any] | None
@@ -80,7 +80,7 @@ def _bare(text: str) -> str:
 
 
 def select(
-    frame: pd.DataFrame, asked: Sequence[Condition], name: str, remarks: list[Remark]
+    frame: pd.DataFrame, asked: Sequence[Condition], name: str, held: ColumnWarnings
 ) -> pd.DataFrame:
     """Keep the rows that meet all the conditions, under their own labels."""
     if not asked:
@@ -90,7 +90,7 @@ def select(
         raise InputError(
             f"No row of {name} has {' and '.join(map(str, asked))}. Check {option('where')}."
         )
-    return after_selection(kept, frame, remarks)
+    return after_selection(kept, frame, ColumnWarnings.of(held))
 
 
 def compared(column: pd.Series) -> np.ndarray:

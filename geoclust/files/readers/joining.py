@@ -1,32 +1,24 @@
-"""The third step of reading: attach a table's columns to a layer by matching their keys."""
+"""`join`: attach a table's columns to a layer."""
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
-from itertools import product
-from typing import Any, NamedTuple
+from numbers import Real
+from typing import Any, Literal
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geoclust.catalogue.spelling import option
+from geoclust.catalogue.reading import ROWS
+from geoclust.catalogue.spelling import named, option
 from geoclust.errors import InputError, counted, warn
-from geoclust.files.names import PathLike, find, folded, quoted, unused
-from geoclust.files.readers import filters
+from geoclust.files.names import PathLike, folded, quoted, unused
+from geoclust.files.readers import filters, long_tables, matching
+from geoclust.files.readers.column_warnings import ColumnWarnings
 from geoclust.files.readers.columns import after_selection
 from geoclust.files.readers.reading import load
-from geoclust.files.readers.remarks import Remark, tell
-from geoclust.prepare import keys
-
-
-class _Side(NamedTuple):
-    """The keys of the layer or of the table."""
-
-    columns: str  # for messages
-    shown: list[str]
-    codes: list[tuple[str, ...]]  # equal for one unit; one with an empty part matches nothing
+from geoclust.prepare import cells
 
 
 def join(
@@ -35,23 +27,42 @@ def join(
     on: str | Sequence[str],
     *,
     where: filters.Where = None,
+    rows: Literal["one", "all", "sum"] = "one",
+    fill: float | str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    header_row: int | None = None,
+    missing: str | Sequence[str] | None = None,
+    zero: str | Sequence[str] | None = None,
 ) -> pd.DataFrame:
-    """Attach a table's columns to a layer, keeping each of the layer's rows exactly once.
+    """Attach a table's columns to a layer, keeping every unit of the layer.
 
-    Keys match in spite of lost leading zeros, codes stored as floats, case, stray spaces and a
-    prefix such as ``0500000US``. Unmatched and repeated keys draw a warning that lists them.
+    Keys match in spite of lost leading zeros, codes stored as floats, case, stray spaces, a
+    prefix such as ``0500000US``, and a name or a check digit beside the code. Unmatched and
+    repeated keys draw a warning that lists them.
 
     Parameters
     ----------
     layer : geopandas.GeoDataFrame or pandas.DataFrame
         The units.
     table : pandas.DataFrame, str or path-like
-        The attributes, or a file to read them from. Its geometry, if any, is left out.
+        The attributes, or a file to read them from. Its geometry, if any, is left out. The path
+        may go on to a sheet or a layer, as in ``book.xlsx/Towns``.
     on : str or list of str
         The key column, or ``"LEFT=RIGHT"`` if the layer and the table name it differently.
         With several, all must match. ``"GEOID=state+county"`` joins two codes end to end.
     where : str, list of str or dict, optional
         The rows of a long table to use, such as ``"year=2020"``, as in `geoclust.read`.
+    rows : {"one", "all", "sum"}, default "one"
+        What to do with several rows for one unit. ``"one"`` refuses them if they differ.
+        ``"all"`` repeats the unit for each of its rows, under a new index. ``"sum"`` adds up
+        their numbers, and leaves out the other columns in which they differ.
+    fill : number or str, optional
+        The value of units that have no row, such as 0 where a table lists only the units with
+        cases. A number goes into the columns of numbers, and a word into those of text.
+    encoding, delimiter, decimal, header_row, missing, zero : optional
+        How to read the table, as in `geoclust.read`.
 
     Returns
     -------
@@ -62,180 +73,131 @@ def join(
     Raises
     ------
     InputError
-        If no key matches, or the table has differing rows for one unit.
+        If no key matches, or the table has differing rows for one unit and ``rows`` is ``"one"``.
     """
-    remarks: list[Remark] = []
-    if not isinstance(table, pd.DataFrame):
-        table = load(table, remarks, geometry=False)
+    held = ColumnWarnings()
+    text = {"encoding": encoding, "delimiter": delimiter, "decimal": decimal}
+    reading = {"header_row": header_row, "missing": missing, "zero": zero, **text}
+    table = load(table, held, geometry=False, takes_layer=False, **reading)
     asked = filters.conditions(where, table.columns, "the table")
-    joined = attach(layer, filters.select(table, asked, "the table", remarks), on, remarks)
-    tell(remarks, joined)
+    table = filters.select(table, asked, "the table", held)
+    joined = attach(layer, table, on, held, rows=rows, fill=fill)
+    held.issue(joined)
     return joined
 
 
 def attach(
-    layer: pd.DataFrame, table: pd.DataFrame, on: str | Sequence[str], remarks: list[Remark]
+    layer: pd.DataFrame,
+    table: pd.DataFrame,
+    on: str | Sequence[str],
+    held: ColumnWarnings,
+    *,
+    rows: str = "one",
+    fill: Any = None,
 ) -> pd.DataFrame:
-    """Do the work of `join`, and add any doubts about the table's columns to ``remarks``."""
-    pairs = _key_columns(layer, table, on)
-    ours, theirs = _sides(layer, table, pairs)
+    """Do the work of `join`, and leave the warnings about the table's columns in ``held``."""
+    if not isinstance(rows, str) or rows not in ROWS:
+        raise InputError(f"{named('rows')} must be one of {quoted(ROWS)}, not {rows!r}.")
+    held = ColumnWarnings.of(held)
+    fill = _checked(fill)
+    pairs = matching.key_columns(layer, table, on)
+    ours, theirs = matching.match(layer, table, pairs)
     skipped = [right[0] for _, right in pairs if len(right) == 1]
     skipped += [table.active_geometry_name] if isinstance(table, gpd.GeoDataFrame) else []
-    attributes = pd.DataFrame(table.loc[:, ~table.columns.isin(skipped)]).reset_index(drop=True)
-    rows = _match(ours, theirs, attributes)
-    _report(ours, theirs, rows)
-
+    whole = pd.DataFrame(table.loc[:, ~table.columns.isin(skipped)]).reset_index(drop=True)
+    matched = np.isin(theirs.codes, ours.codes) & (theirs.codes >= 0)
+    used = after_selection(whole[matched], whole, held)
+    if rows == "one":
+        used = long_tables.one_each(used, theirs)
+    elif pd.Index(theirs.codes[matched]).has_duplicates:
+        long_tables.warn_of_totals(used)
+        used = long_tables.summed(used, theirs, held) if rows == "sum" else used
+    units = theirs.codes[used.index]
+    places = pd.DataFrame({"code": ours.codes, "unit": np.arange(len(layer))}).merge(
+        pd.DataFrame({"code": units, "row": np.arange(len(used))}), how="left"
+    )
+    taken = places["row"].fillna(-1).to_numpy(np.intp)
+    _warn_of_units(ours, theirs, fill, _may_be_zeros(used, held))
+    _warn_of_rows(theirs, matched)
     added = {}
-    used = after_selection(attributes.iloc[np.unique(rows[rows >= 0])], attributes, remarks)
-    rows = used.index.get_indexer(rows)
-    taken = set(map(folded, layer.columns))
-    for column, values in used.items():
-        name = column
-        if folded(column) in taken:
-            name = unused(f"{column}_table", [*taken, *attributes.columns])
-            warn(f"The layer already has a column {column!r}. The table's is now {name!r}.")
-        if (rows < 0).any() and values.dtype.kind in "biu":
-            values = values.convert_dtypes()
-        added[name] = values.array.take(rows, allow_fill=True)
-        taken.add(folded(name))
-    joined = pd.concat([layer, pd.DataFrame(added, layer.index)], axis=1)
+    for name, (_, column) in zip(_names(used, layer), used.items(), strict=True):
+        added[name] = _taken(column, taken)
+        if fill is not None and not (rows == "all" and long_tables.is_period(column, units)):
+            added[name] = long_tables.filled(added[name], taken < 0, fill)
+    base = _repeated(layer, places["unit"].to_numpy()) if rows == "all" else layer
+    new = pd.DataFrame(added, pd.RangeIndex(len(base))).set_axis(base.index)
+    joined = pd.concat([base, new], axis=1)
     joined.attrs = dict(layer.attrs)
     return joined
 
 
-def _key_columns(
-    layer: pd.DataFrame, table: pd.DataFrame, on: Any
-) -> list[tuple[list[Any], list[Any]]]:
-    """Return, for each key, the columns that make it in the layer and in the table."""
-
-    def parts(name: Any, frame: pd.DataFrame, where: str) -> list[Any]:
-        whole = not isinstance(name, str) or folded(name) in map(folded, frame.columns)
-        names = [name] if whole else name.split("+")
-        return [find(one, frame.columns, "column", where) for one in names]
-
-    def pair(key: Any) -> tuple[list[Any], list[Any]]:
-        left = right = key
-        if isinstance(key, str) and "=" in key and key not in layer.columns:
-            left, _, right = key.partition("=")
-        return parts(left, layer, "the layer"), parts(right, table, "the table")
-
-    several = isinstance(on, list) or (isinstance(on, tuple) and on not in layer.columns)
-    pairs = []
-    for key in on if several and on else [on]:
-        try:
-            pairs.append(pair(key))
-        except InputError as error:
-            if not isinstance(key, str) or "," not in key:
-                advice = f"Give {option('on')} as KEY or LAYER_KEY=TABLE_KEY."
-                raise InputError(f"{error} {advice}") from None
-            pairs += _key_columns(layer, table, key.split(","))
-    return pairs
+def _checked(fill: Any) -> Any:
+    """Return ``fill``, as a number if it spells one."""
+    if isinstance(fill, str):
+        return float(cells.plain(fill, ".")) if cells.NUMBER["."].fullmatch(fill) else fill
+    if fill is not None and not isinstance(fill, Real | np.bool_):
+        raise InputError(f"{named('fill')} must be one number or word, such as 0, not {fill!r}.")
+    return fill
 
 
-def _spelled(frame: pd.DataFrame, columns: list[Any]) -> list[list[str]]:
-    """Write a key as text, in each way that it may have been written.
-
-    Codes that are joined end to end get back the zeros that they lost. The longest code of a
-    column may have lost some too, as in a state with fewer than 100 counties.
-    """
-    parts = [keys.spelled(frame[column]) for column in columns]
-    if len(parts) == 1:
-        return parts
-    longest = [max(map(len, part), default=0) for part in parts]
-    rows = list(zip(*parts, strict=True))
-    return [
-        ["".join(map(str.zfill, row, widths)) if all(row) else "" for row in rows]
-        for widths in product(longest[:1], *(range(one, one + 3) for one in longest[1:]))
-    ]
+def _taken(column: pd.Series, rows: np.ndarray) -> pd.Series:
+    if (rows < 0).any() and column.dtype.kind in "biu":
+        column = column.convert_dtypes()
+    return pd.Series(column.array.take(rows, allow_fill=True), dtype=column.dtype)
 
 
-def _in_common(both: tuple[list[str], list[str]]) -> int:
-    ours, theirs = keys.comparable(*both)
-    return len(set(ours) & set(theirs))
+def _repeated(layer: pd.DataFrame, units: np.ndarray) -> pd.DataFrame:
+    """Repeat a layer's rows under a new index. The old one becomes a column if it has a name."""
+    names = layer.index.names
+    return layer.iloc[units].reset_index(drop=None in names or layer.columns.isin(names).any())
 
 
-def _sides(
-    layer: pd.DataFrame, table: pd.DataFrame, pairs: list[tuple[list[Any], list[Any]]]
-) -> list[_Side]:
-    ways = [list(product(_spelled(layer, left), _spelled(table, right))) for left, right in pairs]
-    texts = [max(one, key=_in_common) if len(one) > 1 else one[0] for one in ways]
-    for pair, both in zip(pairs, texts, strict=True):
-        for side, whose in enumerate(("layer", "table")):
-            if key := keys.rounded(both[side], both[1 - side]):
-                raise InputError(
-                    f"The {whose}'s keys in {quoted(pair[side])} have lost their last digits, as "
-                    f"in {key} ({int(key):.5E}). Excel rounds long codes when it saves them, and "
-                    "they cannot be recovered. Download the file again and use it as it is, or "
-                    "import that column into Excel as text."
-                )
-    codes = [keys.comparable(*both) for both in texts]
-    return [
-        _Side(
-            ", ".join("+".join(map(str, pair[side])) for pair in pairs),
-            list(map(", ".join, zip(*(both[side] for both in texts), strict=True))),
-            list(zip(*(both[side] for both in codes), strict=True)),
+def _names(table: pd.DataFrame, layer: pd.DataFrame) -> list[Any]:
+    """Name the table's columns so that they differ from the layer's."""
+    names, taken = [], set(map(folded, layer.columns))
+    for column in table.columns:
+        names.append(column)
+        if folded(column) in taken:
+            names[-1] = unused(f"{column}_table", [*taken, *table.columns])
+            warn(f"The layer already has a column {column!r}. The table's is now {names[-1]!r}.")
+        taken.add(folded(names[-1]))
+    return names
+
+
+def _may_be_zeros(table: pd.DataFrame, held: ColumnWarnings) -> str:
+    """Say that units with no row may have no cases, if the table could be one of counts."""
+    numbers = table.select_dtypes("number")
+    counts = [name for name, column in numbers.items() if (column.dropna() % 1 == 0).all()]
+    advice = f"give them 0 with {option('fill', 0)}, because leaving them out can hide a cluster."
+    if proved := [name for name in counts if name in held.totalled]:
+        return (
+            f" The rows of {proved[0]!r} add up to the table's own total, so any of these units "
+            f"that it covers have zero: {advice}"
         )
-        for side in (0, 1)
-    ]
+    return f" If a unit with no row had no cases, these are zeros: {advice}" if counts else ""
 
 
-def _match(ours: _Side, theirs: _Side, attributes: pd.DataFrame) -> np.ndarray:
-    """Give each unit its row of the table, or -1."""
-    found: dict[tuple[str, ...], list[int]] = {}
-    for row, code in enumerate(theirs.codes):
-        if all(code):
-            found.setdefault(code, []).append(row)
-    matches = [found.get(code, [-1]) for code in ours.codes]
-    if repeated := {theirs.shown[rows[0]]: rows for rows in matches if len(rows) > 1}:
-        _check_repeats(repeated, attributes)
-    return np.array([rows[0] for rows in matches], dtype=np.intp)
-
-
-def _check_repeats(repeated: dict[str, list[int]], attributes: pd.DataFrame) -> None:
-    texts = attributes.astype(str)
-    hashes = pd.util.hash_pandas_object(texts, index=False).to_numpy() if texts.shape[1] else None
-    differing = [
-        key for key, rows in repeated.items() if hashes is not None and len(set(hashes[rows])) > 1
-    ]
-    if not differing:
-        warn(
-            f"The table has identical duplicate rows for {counted(len(repeated), 'key')}: "
-            f"{quoted(repeated)}. One of each was used."
-        )
-        return
-    # What tells a unit's rows apart, such as the year, has the fewest values of all that vary.
-    alike = texts.iloc[repeated[differing[0]]]
-    varying = np.flatnonzero(alike.nunique(dropna=False).to_numpy() > 1)
-    place = min(varying, key=lambda place: texts.iloc[:, place].nunique())
-    example = option("where", f"{texts.columns[place]}={alike.iloc[:, place].dropna().iloc[-1]}")
-    raise InputError(
-        f"The table has duplicate rows with different values for {counted(len(differing), 'key')}: "
-        f"{quoted(differing)}. They differ in {quoted(texts.columns[varying])}. Keep one row for "
-        f"each key with a filter, such as {example}, or add a second key to {option('on')}."
-    )
-
-
-def _report(ours: _Side, theirs: _Side, rows: np.ndarray) -> None:
-    if (rows < 0).all():
-        raise InputError(
-            f"No key matches. The layer's {ours.columns!r} has {quoted(ours.shown[:3])}; the "
-            f"table's {theirs.columns!r} has {quoted(theirs.shown[:3])}. Check {option('on')}."
-        )
-    if alone := [key for key, row in zip(ours.shown, rows, strict=True) if row < 0]:
-        warn(
+def _warn_of_units(ours: matching.Keys, theirs: matching.Keys, fill: Any, advice: str) -> None:
+    keyed = ours.codes >= 0
+    if len(alone := np.flatnonzero(~keyed | ~np.isin(ours.codes, theirs.codes))):
+        unmatched = (
             f"No match in the table for {counted(len(alone), 'unit')} of the layer's "
-            f"{len(rows):,} ({ours.columns}: {quoted(alone)}). The table's columns are missing "
-            "there."
+            f"{len(keyed):,} ({ours.columns}: {ours.shown(alone)})."
         )
-    used = {theirs.codes[row] for row in rows if row >= 0}
-    if spare := [theirs.shown[row] for row, code in enumerate(theirs.codes) if code not in used]:
+        if fill is None:
+            warn(f"{unmatched} The table's columns are missing there.{advice}")
+        elif not keyed.all() or not np.isin(theirs.codes, ours.codes).all():
+            warn(f"{unmatched} They were filled in, so check that no key is merely misspelt.")
+    if len(shared := np.flatnonzero(pd.Index(ours.codes).duplicated() & keyed)):
+        warn(
+            f"The layer has duplicate keys ({ours.columns}: {ours.shown(shared)}). Units that "
+            "share a key get the same values; dissolve them first if they are parts of one unit."
+        )
+
+
+def _warn_of_rows(theirs: matching.Keys, matched: np.ndarray) -> None:
+    if len(spare := np.flatnonzero(~matched)):
         warn(
             f"No match in the layer for {counted(len(spare), 'row')} of the table's "
-            f"{len(theirs.codes):,} ({theirs.columns}: {quoted(spare)}). Those rows were left out."
-        )
-    counts = Counter(filter(all, ours.codes))
-    if shared := {c: key for key, c in zip(ours.shown, ours.codes, strict=True) if counts[c] > 1}:
-        warn(
-            f"The layer has duplicate keys ({ours.columns}: {quoted(shared.values())}). Units that "
-            "share a key get the same values; dissolve them first if they are parts of one unit."
+            f"{len(matched):,} ({theirs.columns}: {theirs.shown(spare)}). Those rows were left out."
         )

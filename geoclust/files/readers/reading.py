@@ -17,11 +17,11 @@ from geoclust.errors import InputError, suggestion, warn
 from geoclust.files.gdal import apart_from_qgis, reported
 from geoclust.files.names import SHAPEFILE_PARTS, PathLike, source
 from geoclust.files.readers import archives, filters, table, vector
+from geoclust.files.readers.column_warnings import ColumnWarnings
 from geoclust.files.readers.columns import Style, restyled
 from geoclust.files.readers.coordinates import is_none, parse_crs, with_geometry
 from geoclust.files.readers.decoding import as_utf8, check_encoding
 from geoclust.files.readers.delimited import JSON_ROWS
-from geoclust.files.readers.remarks import Remark, tell
 from geoclust.files.readers.workbook import sheet_rows
 
 # The options that each kind of file can use.
@@ -48,6 +48,7 @@ def read(
     header_row: int | None = None,
     missing: str | Sequence[str] | None = None,
     where: filters.Where = None,
+    zero: str | Sequence[str] | None = None,
 ) -> pd.DataFrame:
     """Read a layer or a table from a local file, as people save them.
 
@@ -87,6 +88,8 @@ def read(
         Keep the rows that meet conditions such as ``"year=2020"``, ``"age>=65"`` or
         ``{"year": 2020}``. Several values for one column mean any of them. The rows keep the
         index that they have without it.
+    zero : str or list of str, optional
+        Markers that mean zero among numbers, such as ``"-"``. ``""`` stands for an empty cell.
 
     Returns
     -------
@@ -100,12 +103,12 @@ def read(
     InputError
         If the file is absent, empty, damaged or too ambiguous to read.
     """
-    remarks: list[Remark] = []
-    text = {"encoding": encoding, "delimiter": delimiter, "decimal": decimal}
+    held = ColumnWarnings()
+    text = {"encoding": encoding, "delimiter": delimiter, "decimal": decimal, "zero": zero}
     place = {"x": x, "y": y, "wkt": wkt, "crs": crs, "geometry": geometry}
     rows = {"layer": layer, "header_row": header_row, "missing": missing, "where": where}
-    frame = load(path, remarks, **text, **place, **rows)
-    tell(remarks, frame)
+    frame = load(path, held, **text, **place, **rows)
+    held.issue(frame)
     return frame
 
 
@@ -122,9 +125,9 @@ def _without_collecting() -> Iterator[None]:
 
 
 @_without_collecting()
-def load(path: PathLike, remarks: list[Remark], **options: Any) -> pd.DataFrame:
-    """Do the work of `read`, and add the doubts about columns to ``remarks`` for later."""
-    file, inner = _existing(path)
+def load(path: PathLike | pd.DataFrame, held: ColumnWarnings, **options: Any) -> pd.DataFrame:
+    """Do the work of `read`, and leave the warnings about columns in ``held``."""
+    held = ColumnWarnings.of(held)
     x, y, wkt, crs, missing = map(options.get, ("x", "y", "wkt", "crs", "missing"))
     _check_options(x, y, wkt, *map(options.get, ("encoding", "decimal", "header_row")))
     if crs is not None:
@@ -132,9 +135,15 @@ def load(path: PathLike, remarks: list[Remark], **options: Any) -> pd.DataFrame:
     if missing is not None:
         markers = [missing] if pd.api.types.is_scalar(missing) else missing
         missing = [str(marker).strip() for marker in markers]
+    zero = options.get("zero")
+    zero = [] if zero is None else [zero] if pd.api.types.is_scalar(zero) else zero
+    style = Style("the table", options.get("delimiter"), options.get("decimal"), missing, held)
+    style.zeros = {str(marker).strip() for marker in zero}
+    if isinstance(path, pd.DataFrame):
+        return restyled(path, style)[0]
+    file, inner = _existing(path)
     if inner and options.get("layer") not in (None, inner):
         raise InputError(f"{path} names a layer already. Leave {option('layer')} out.")
-    style = Style(file.name, options.get("delimiter"), options.get("decimal"), missing, remarks)
     try:
         frame = _load(file, style, options | ({"layer": inner} if inner else {}))
     except OSError as error:
@@ -143,7 +152,7 @@ def load(path: PathLike, remarks: list[Remark], **options: Any) -> pd.DataFrame:
         raise InputError(f"{file.name} has no rows.")
     rows, geometry = frame.index, options.get("geometry", True)
     asked = filters.conditions(options.get("where"), frame.columns, file.name)
-    frame = filters.select(frame, asked, file.name, remarks)
+    frame = filters.select(frame, asked, file.name, held)
     if isinstance(frame, gpd.GeoDataFrame):
         located = not frame.geometry.isna().all()
         if geometry and located and x is None and wkt is None:
