@@ -7,7 +7,7 @@ import pytest
 import geoclust
 from geoclust import GeoclustWarning, InputError
 from geoclust.files import join
-from tests.reference import reference_file
+from tests.reference import external
 
 UNITS = geoclust.simulate.grid(1, 3, crs=32616)[["geometry"]].assign(code=["01", "02", "03"])
 LONG = pd.DataFrame(
@@ -22,7 +22,9 @@ LONG = pd.DataFrame(
 
 def test_all_rows_are_what_a_merge_gives():
     expected = UNITS.assign(key=[1, 2, 3]).merge(LONG.rename(columns={"code": "key"}))
-    pd.testing.assert_frame_equal(join(UNITS, LONG, "code", rows="all"), expected.drop(columns="key"))
+    pd.testing.assert_frame_equal(
+        join(UNITS, LONG, "code", rows="all"), expected.drop(columns="key")
+    )
 
 
 def test_a_named_index_survives_all_rows():
@@ -105,7 +107,7 @@ def test_a_marker_of_zero_is_zero_only_among_numbers(heard, marker):
     ],
 )
 def test_real_long_tables_join_as_they_come(layer, table, on):
-    layer, table = geoclust.read(reference_file(layer)), reference_file(table)
+    layer, table = geoclust.read(external(layer)), external(table)
     rows = pd.read_csv(table, dtype={on: str})
     assert len(join(layer, table, on, rows="all")) == len(rows)
     sums = join(layer, table, on, rows="sum").set_index(on)["cases"]

@@ -59,7 +59,9 @@ class _Column:
         # What each distinct cell means so far; missing cells are absent.
         self.values = {key: _tidy(cell) for key, cell in enumerate(self.cells)}
         zeros = [key for key, value in self.values.items() if value in style.zeros]
-        if zeros and all(cells.stands_for_number(str(v)) for v in set(self.values.values()) - style.zeros):
+        if zeros and all(
+            cells.stands_for_number(str(v)) for v in set(self.values.values()) - style.zeros
+        ):
             self.values |= dict.fromkeys(zeros, "0")
         self.drop(
             key
@@ -120,7 +122,9 @@ def typed_columns(content: Mapping[Any, Any], rows: pd.Index, style: Style) -> p
     seen: set[str] = set()
     for title, column in content.items():
         quick = (
-            None if style.words_stay or style.zeros else plain_columns.read(column, style.decimal, style.markers)
+            None
+            if style.words_stay or style.zeros
+            else plain_columns.read(column, style.decimal, style.markers)
         )
         if quick is None:
             columns[title] = _Column(title, column, rows, style)
