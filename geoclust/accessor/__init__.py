@@ -6,6 +6,7 @@ import pandas as pd
 
 from geoclust.accessor import partitioned
 from geoclust.accessor.categories import CategoryMethods
+from geoclust.accessor.events import EventMethods
 from geoclust.accessor.locations import LocationMethods
 from geoclust.accessor.neighbors import NeighborMethods
 from geoclust.accessor.reports import ReportMethods
@@ -17,6 +18,7 @@ from geoclust.accessor.tables import TableMethods
 class ClustAccessor(
     NeighborMethods,
     ScanMethods,
+    EventMethods,
     LocationMethods,
     CategoryMethods,
     TableMethods,
