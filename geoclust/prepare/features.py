@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import geopandas as gpd
@@ -10,9 +12,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geoclust.prepare.names import label_text, locations, text_of
 from geoclust.prepare.variable import Variable
-
-_MANY = 300  # polygons, from which our own dissolving is worth its start
+from geoclust.windows.outlines import Globe, distinct, first_alike, hull, unions
+from geoclust.windows.window import is_valid
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,8 @@ class Features:
     shapes: np.ndarray  # planar, or None; valid where the unit was scanned
     plane: Any = None  # the CRS of the shapes
     names: pd.Series | None = None
+    regions: pd.Series | None = None  # such as each county's state
+    codes: pd.Series | None = None
 
     @classmethod
     def of_points(cls, coords: np.ndarray, index: pd.Index, names: Any = None) -> Features:
@@ -37,52 +42,109 @@ class Features:
         return cls(gpd.GeoSeries(points, variable.index, name="geometry"), points)
 
     def name(self, row: int) -> str:
-        """Call a unit by its name, or else by its label."""
-        name = None if self.names is None else self.names.array[row]
-        return unit_name(name, self.geometry.index[row])
+        """Call a unit so that a reader can find it."""
+        return self.names_of([row])[0]
+
+    def names_of(self, rows: Any, *, in_full: bool = False) -> list[str]:
+        """Call units so that a reader can find them.
+
+        A name that is repeated gets its region, as every name does ``in_full``, and its
+        coordinates if that is not enough. A unit with no name goes by its label, its code or its
+        coordinates, and by the part of the map that it lies in.
+        """
+        rows = np.asarray(rows, int)
+        names, regions = _texts(self.names, rows), _texts(self.regions, rows)
+        called, vague = [], []
+        for at, (row, name, region) in enumerate(zip(rows.tolist(), names, regions, strict=True)):
+            repeated = bool(name) and (name, "") in self._repeated
+            name = name or label_text(self.geometry.index, row)
+            if not name or (repeated and (name, region) in self._repeated):
+                vague.append(at)
+            called.append(
+                f"{name}, {region}" if name and region and (repeated or in_full) else name
+            )
+        if vague:
+            places = zip(
+                vague, _texts(self.codes, rows[vague]), *self._locate(rows[vague]), strict=True
+            )
+            for at, code, spot, part in places:
+                if called[at]:
+                    called[at] += f" at {spot}" * bool(spot)
+                else:
+                    own = f"{getattr(self.codes, 'name', '')} {code}" if code else spot
+                    where = regions[at] or (part and f"the {part}")
+                    called[at] = f"{own or 'a unit with no geometry'}{f' in {where}' * bool(where)}"
+        return called
+
+    def regions_of(self, rows: np.ndarray) -> list[str]:
+        """Return the regions that hold these rows, from the one that holds most."""
+        counts = pd.Series(_texts(self.regions, rows), dtype=object).value_counts()
+        return sorted(filter(None, counts.index), key=lambda region: (-counts[region], region))
+
+    @cached_property
+    def _repeated(self) -> frozenset[tuple[str, str]]:
+        """The names that several units have, alone and with a region."""
+        assert self.names is not None
+        rows = np.flatnonzero(self.names.map(str).duplicated(keep=False))
+        rows = rows[~shapely.is_missing(self.shapes[rows])]
+        rows = rows[distinct(self.shapes[rows])]
+        names = _texts(self.names, rows)
+        regions = zip(names, _texts(self.regions, rows), strict=True)
+        counts = Counter([*((name, "") for name in names), *(pair for pair in regions if pair[1])])
+        return frozenset(pair for pair, count in counts.items() if count > 1)
+
+    @cached_property
+    def _extent(self) -> np.ndarray:
+        return shapely.total_bounds(self.shapes)
+
+    def _locate(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the coordinates of each row in words, and its part of the map."""
+        found = np.full((2, len(rows)), "", object)
+        coords, known = shapely.get_coordinates(
+            shapely.centroid(self.shapes[rows]), return_index=True
+        )
+        if len(known):
+            found[:, known] = locations(coords, self.plane, self._extent, len(self.shapes))
+        return found[0], found[1]
 
     def outlines(
         self, clusters: list[np.ndarray], coords: np.ndarray, *, convex: bool
     ) -> tuple[list[Any], list[Any]]:
         """Return the outline of each set of rows, on the plane and in the layer's CRS."""
+        if not len(clusters):
+            return [], []
         margin = np.ptp(coords, axis=0).max() * min(0.01, 0.1 / len(coords) ** 0.5)
-        planar, given, crs = [], [], self.geometry.crs
+        crs, own = self.geometry.crs, np.asarray(self.geometry.array, dtype=object)
+        members = np.unique(np.concatenate(clusters))
+        first, filled = np.zeros(len(own), int), np.zeros(len(own), bool)
+        first[members] = members[first_alike(self.shapes[members])]
+        filled[members] = shapely.area(self.shapes[members]) > 0
+        clusters = [np.unique(first[rows]) for rows in clusters]
+
+        planar = given = unions([self.shapes[rows[filled[rows]]] for rows in clusters])
         same = crs is None or self.plane is None or crs == self.plane
-        for rows in clusters:
-            if (shapely.area(self.shapes[rows]) > 0).any():
-                planar.append(_dissolved(self.shapes[rows]))
-                own = np.asarray(self.geometry.array[rows], dtype=object)
-                given.append(planar[-1] if same else _dissolved(shapely.make_valid(own)))
-            else:
-                planar.append(self._hull(rows, margin, convex))
-                hull = gpd.GeoSeries(planar[-1:], crs=self.plane)
-                given.append(planar[-1] if same else hull.to_crs(crs).iloc[0])
-        return planar, given
-
-    def _hull(self, rows: np.ndarray, margin: float, convex: bool) -> Any:
-        """Draw a polygon just clear of points or lines, which dissolve into none."""
-        points = shapely.multipoints(np.unique(shapely.get_coordinates(self.shapes[rows]), axis=0))
-        hull = shapely.convex_hull(points)
-        if not convex and hull.area > 0 and not shapely.get_dimensions(self.shapes[rows]).any():
-            hull = shapely.concave_hull(points, 0.3)
-        outline = hull.buffer(margin, quad_segs=4)
-        return outline.segmentize(outline.length / 100)  # its edges bend in another CRS
+        if not same:
+            given = unions([_valid(own[rows[filled[rows]]]) for rows in clusters])
+        globe = None
+        for at, rows in enumerate(clusters):
+            if len(rest := rows[~filled[rows]]):
+                outline = hull(self.shapes[rest], margin, convex)
+                planar[at] = _joined(planar[at], outline)
+                if not same:
+                    globe = globe or Globe(self.plane, crs, self.geometry.total_bounds)
+                    given[at] = _joined(given[at], globe.carry(outline, own[rest], margin))
+        return planar, list(given)
 
 
-def unit_name(name: Any, label: Any) -> str:
-    """Return a unit's name on one line, or its index label if it has none."""
-    if (pd.api.types.is_scalar(name) and pd.isna(name)) or name == "":
-        if isinstance(label, tuple):
-            label = f"({', '.join(map(str, label))})"
-        return label if isinstance(label, str) else f"row {label}"
-    return " ".join(str(name).split())
+def _texts(column: pd.Series | None, rows: np.ndarray) -> list[str]:
+    return [""] * len(rows) if column is None else list(map(text_of, column.iloc[rows].tolist()))
 
 
-def _dissolved(shapes: np.ndarray) -> Any:
-    parts = shapely.get_parts(shapely.get_parts(shapes))
-    polygons = shapely.force_2d(parts[shapely.area(parts) > 0])
-    if len(polygons) < _MANY:
-        return shapely.union_all(polygons)
-    from geoclust.windows.dissolve import dissolve
+def _valid(shapes: np.ndarray) -> np.ndarray:
+    broken = ~is_valid(shapes)
+    shapes[broken] = shapely.make_valid(shapes[broken])
+    return shapes
 
-    return dissolve(polygons)
+
+def _joined(polygons: Any, outline: Any) -> Any:
+    return outline if polygons.is_empty else polygons | outline

@@ -36,7 +36,7 @@ def map_of(found: Survey) -> tuple[Picture, str]:
         outline_clusters(ax, scan)
         return ax
 
-    lines = [[scan._places.name(row) for row in variable.rows.tolist()], *_lines(variable)]
+    lines = [scan._places.names_of(variable.rows), *_lines(variable)]
     if variable.kind == "counts":
         lines.append([f"{measure}: {show(value, 3)}" for value in values.tolist()])
     numbers = scan.labels.to_numpy(int, na_value=0)[variable.rows].tolist()

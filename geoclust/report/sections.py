@@ -12,7 +12,7 @@ from geoclust.methods.neighbor_test.plot import plot_scales
 from geoclust.methods.ripley_k.plot import plot_k
 from geoclust.plots import style
 from geoclust.plots.distribution import histogram, mark_observed
-from geoclust.prepare.features import unit_name
+from geoclust.prepare.names import text_of
 from geoclust.report.atlas import map_of
 from geoclust.report.figures import map_picture, picture
 from geoclust.report.hover import Tips
@@ -151,7 +151,7 @@ def runs(result: RunsResult, names: pd.Series | None) -> dict[str, Any]:
         labels, units = sequences.labels, sequences.neighbours
         own = [None] * len(units.rows) if names is None else names.iloc[units.rows]
         texts = [
-            f"{unit_name(name, label)}\n{labels.column or 'Category'}: {labels.names[code]}"
+            f"{text_of(name) or label}\n{labels.column or 'Category'}: {labels.names[code]}"
             for name, label, code in zip(own, units.index, labels.codes, strict=True)
         ]
         mapped = map_picture(lambda: untitled("map", _WHOLE), Tips(sequences.shapes, texts))
