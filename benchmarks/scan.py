@@ -24,8 +24,9 @@ from geoclust.errors import Notes
 from geoclust.inference.settings import Settings
 from geoclust.methods.scan.analysis import Scan
 from geoclust.methods.scan.design import Design
-from geoclust.prepare.links import given_links
-from geoclust.prepare.variable import Variable
+from geoclust.prepare.arguments import prepare_column
+from geoclust.prepare.layer import PlainLayer
+from geoclust.prepare.links import links_among
 
 CountMap = tuple[str, np.ndarray, np.ndarray, int]
 SPREAD = 0.3  # of the units' risks, as a share of their mean
@@ -60,9 +61,16 @@ def shares(
     design, links, found = Design.of(**options), None, []
     for seed, cases in enumerate(datasets):
         settings = Settings.of("clustered", draws, 0.05, seed, 1, None, False)
-        variable = Variable.from_arrays(xy, cases, "counts", Notes(), population=people)
+        variable = prepare_column(
+            PlainLayer(xy, Notes(), settings.runner),
+            cases,
+            Notes(),
+            settings.runner,
+            kind="counts",
+            population=people,
+        )
         if design.shape == "flexible" and links is None:
-            links = given_links(6, variable, pd.DataFrame(), Notes())
+            links = links_among(variable.units, 6, Notes(), settings.runner)
         # The tables and outlines of a whole result would double the time.
         plain, _, check = Scan.of(variable, design, settings.runner, links).test(settings)
         found.append((plain.pvalue, max(plain.pvalue, (check or plain).pvalue)))

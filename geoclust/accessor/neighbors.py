@@ -52,12 +52,12 @@ class NeighborMethods(FrameMethods):
         """
         from geoclust.inference.settings import Settings
         from geoclust.methods.neighbor_test.analysis import NeighborTest
-        from geoclust.prepare.variable import prepare_variable
+        from geoclust.prepare.arguments import prepare_column
 
         settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
         notes = Notes()
         columns = {"population": population, "expected": expected, "risk": risk, "strata": strata}
-        mapped = prepare_variable(
+        found = prepare_column(
             self._frame, column, notes, settings.runner, kind=kind, universe=universe, **columns
         )
-        return NeighborTest.of(mapped.variable, k, settings, notes).run(settings, notes)
+        return NeighborTest.of(found, k, settings, notes).run(settings, notes)

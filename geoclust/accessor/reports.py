@@ -99,7 +99,7 @@ class ReportMethods(FrameMethods):
         from geoclust.inference.settings import Settings
         from geoclust.prepare.kinds import MOST_CODES
         from geoclust.prepare.lookup import per_row
-        from geoclust.prepare.places import name_column
+        from geoclust.prepare.names import name_columns
         from geoclust.report.document import Report
         from geoclust.study.survey import survey
 
@@ -112,7 +112,11 @@ class ReportMethods(FrameMethods):
         if column is not None:  # first, as it is quick and may find a mistake
             runs = CategoryMethods(frame).runs_test(weights, column, **testing)
             named = own["name"] is not None and own["universe"] is None
-            names = per_row(frame, own["name"], "name", notes) if named else name_column(frame)
+            names = (
+                per_row(frame, own["name"], "name", notes)
+                if named
+                else name_columns(frame)["names"]
+            )
         if surveyed:
             found = survey(frame, Settings.of(**testing), **own)
         elif unused := [name for name in _NOT_OF_RUNS if own[name] is not None]:

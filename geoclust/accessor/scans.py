@@ -60,8 +60,9 @@ class ScanMethods(FrameMethods):
         from geoclust.inference.settings import Settings
         from geoclust.methods.scan.analysis import Scan
         from geoclust.methods.scan.design import Design
-        from geoclust.prepare.places import gathered, prepare_features, prepare_links
-        from geoclust.prepare.variable import prepare_variable
+        from geoclust.prepare.arguments import prepare_column
+        from geoclust.prepare.layer import gathered
+        from geoclust.prepare.links import links_among
 
         design = Design.of(shape, max_share, max_radius, direction, overdispersion, max_units)
         settings = Settings.of("clustered", permutations, alpha, seed, n_jobs, executor, progress)
@@ -71,10 +72,8 @@ class ScanMethods(FrameMethods):
         frame, column, name, universe = (
             gathered(value, runner) for value in (self._frame, column, name, universe)
         )
-        mapped = prepare_variable(
-            frame, column, notes, runner, kind=kind, universe=universe, **given
-        )
-        design.check_kind(mapped.variable.kind)
-        links = prepare_links(mapped, weights, notes, runner) if shape == "flexible" else None
-        places = prepare_features(mapped, name)
-        return Scan.of(mapped.variable, design, runner, links).run(settings, notes, places)
+        found = prepare_column(frame, column, notes, runner, kind=kind, universe=universe, **given)
+        design.check_kind(found.kind)
+        links = links_among(found.units, weights, notes, runner) if shape == "flexible" else None
+        places = found.units.features(name)
+        return Scan.of(found, design, runner, links).run(settings, notes, places)

@@ -78,7 +78,8 @@ POPULATION = Option(
     "population",
     "numbers",
     "Population at risk",
-    "For counts of cases: how many were at risk in each unit, such as people or births.",
+    "For counts of cases: how many were at risk in each unit, such as people or births. With "
+    "{kind} set to numbers, each value is a mean over that many.",
 )
 EXPECTED = Option(
     "expected",
@@ -99,6 +100,23 @@ KIND = Option(
         "categories": "Categories",
         "numbers": "Numbers",
     },
+    advanced=True,
+)
+ADJUST = Option(
+    "adjust",
+    "columns",
+    "Allow for these fields",
+    "Columns to allow for, such as age or income, so that only the pattern that they leave "
+    "unexplained is tested. Text is taken as classes, and numbers as smooth effects.",
+    advanced=True,
+)
+MODEL = Option(
+    "model",
+    "word",
+    "Law of the counts",
+    "Binomial suits an outcome that is common and that a person has at most once, such as a vote. "
+    "It is the default where over a tenth of a whole-numbered population are cases.",
+    choices={None: "Automatic", "poisson": "Poisson", "binomial": "Binomial"},
     advanced=True,
 )
 RADII = Option(

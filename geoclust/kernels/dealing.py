@@ -11,21 +11,22 @@ import math
 import numpy as np
 
 from geoclust.kernels.bits import uniform
-from geoclust.kernels.jit import kernel
+from geoclust.kernels.jit import inlined, kernel
 
 
 @kernel
-def poisson_counts(
+def independent_counts(
     seed: np.ndarray,
     means: np.ndarray,
+    chances: np.ndarray,
     ladder: np.ndarray,
     spots: np.ndarray,
     found: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Fill maps × units.
+    """Fill maps × units with binomial counts, or with Poisson counts where the chance is 0.
 
-    The scratch space is 18 √mean + 32 floats in ``ladder``, and for each map a float in ``spots``
+    The scratch space is 18 √mean + 64 floats in ``ladder``, and for each map a float in ``spots``
     and a whole number in ``found``.
     """
     state = seed[0]
@@ -33,12 +34,16 @@ def poisson_counts(
         mean = means[unit]
         if mean == 0:
             continue
-        least = max(0, int(mean - 9 * math.sqrt(mean)))  # the tails that are cut hold under 1e-17
-        width, chance, total = int(mean + 9 * math.sqrt(mean)) + 24 - least, 1.0, 0.0
+        p = chances[unit]
+        reach = 9 * math.sqrt(mean * (1 - p))  # the tails that are cut hold under 1e-17
+        least = max(0, int(mean - reach) - 24 * (p > 0.5))
+        width, chance, total = int(mean + reach) + 24 - least, 1.0, 0.0
+        if p > 0:
+            width = min(width, int(mean / p + 0.5) + 1 - least)
         for k in range(width):
             total += chance
             ladder[k] = total
-            chance *= mean / (least + k + 1)
+            chance *= (mean - p * (least + k)) / ((least + k + 1) * (1 - p))
         for draw in range(len(out)):
             state, u = uniform(state)
             spots[draw], found[draw] = u * total, 0
@@ -50,6 +55,15 @@ def poisson_counts(
             width -= half
         for draw in range(len(out)):
             out[draw, unit] = least + found[draw]
+
+
+@inlined
+def _picked(edges: np.ndarray, guide: np.ndarray, steps: float, stratum: int, u: float) -> int:
+    spot = min(stratum + u, (stratum + 1) * (1 - 2.0**-52))  # the sum can round up
+    i = np.uint64(guide[np.uint64(np.int64(spot * steps))])
+    while edges[i] <= spot:
+        i += np.uint64(1)
+    return i  # type: ignore[return-value]
 
 
 @kernel
@@ -71,7 +85,7 @@ def top_up(
     for draw in range(len(seeds)):
         state, row = seeds[draw], out[draw]
         for s in range(len(totals)):
-            placed, last = 0.0, (s + 1) * (1 - 2.0**-52)  # s + u can round up
+            placed = 0.0
             for at in range(starts[s], starts[s + 1]):
                 placed += row[np.uint64(units[at])]
             if placed > totals[s]:
@@ -80,8 +94,43 @@ def top_up(
                     row[units[at]] = 0
             for _ in range(totals[s] - int(placed)):
                 state, u = uniform(state)
-                spot = min(s + u, last)
-                i = np.uint64(guide[np.uint64(np.int64(spot * steps))])
-                while edges[i] <= spot:
-                    i += np.uint64(1)
-                row[np.uint64(units[i])] += 1
+                row[np.uint64(units[_picked(edges, guide, steps, s, u)])] += 1
+
+
+@kernel
+def settle(
+    seeds: np.ndarray,
+    totals: np.ndarray,
+    people: np.ndarray,
+    edges: np.ndarray,
+    guides: np.ndarray,
+    units: np.ndarray,
+    starts: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Bring each stratum to its total by turning random people into cases, or back.
+
+    The two rows of ``edges`` and ``guides`` are as in `top_up`. They pick a unit by its expected
+    cases, and by its other people.
+    """
+    steps = (guides.shape[1] - 1) / len(totals)
+    for draw in range(len(seeds)):
+        state, row = seeds[draw], out[draw]
+        for s in range(len(totals)):
+            lacking, everyone = float(totals[s]), 0.0
+            for at in range(starts[s], starts[s + 1]):
+                lacking -= row[units[at]]
+                everyone += people[units[at]]
+            if totals[s] == 0 or totals[s] == everyone:  # which random picks would be slow to find
+                for at in range(starts[s], starts[s + 1]):
+                    row[units[at]] = people[units[at]] * (totals[s] > 0)
+                continue
+            side, change = (0, 1.0) if lacking > 0 else (1, -1.0)
+            own_edges, guide = edges[side], guides[side]
+            while lacking != 0:
+                state, u = uniform(state)
+                unit = units[_picked(own_edges, guide, steps, s, u)]
+                state, u = uniform(state)
+                if (u * people[unit] < row[unit]) == (side == 1):
+                    row[unit] += change
+                    lacking -= change

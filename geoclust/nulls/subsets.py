@@ -70,3 +70,23 @@ class SubsetNull:
         else:
             draw_weighted(seeds, self.members, self.starts, self.counts, self.risk, out)
         return out
+
+
+def chances(marks: np.ndarray, risk: np.ndarray | None, strata: np.ndarray | None) -> np.ndarray:
+    """Return each unit's chance of being drawn by the areal null.
+
+    Units drawn one after another in proportion to a risk r have very nearly the chance
+    1 − exp(−t r), with the t that gives the right number (Rosén 1972).
+    """
+    codes = np.zeros(len(marks), np.int64) if strata is None else strata
+    wanted = np.bincount(codes, marks)
+    if risk is None:
+        return (wanted / np.maximum(np.bincount(codes), 1))[codes]
+    risk, t = risk / risk.max(), np.zeros(len(wanted))
+    for _ in range(200):  # Newton's steps rise to the root, since the sum is concave in t
+        left = np.exp(-t[codes] * risk)
+        gap = wanted - np.bincount(codes, 1 - left)
+        if gap.max() < 1e-10 * wanted.max():
+            break
+        t += np.maximum(gap, 0) / np.maximum(np.bincount(codes, risk * left), 1e-300)
+    return 1 - left

@@ -13,7 +13,6 @@ import pandas as pd
 import shapely
 
 from geoclust.prepare.names import label_text, locations, text_of
-from geoclust.prepare.variable import Variable
 from geoclust.windows.outlines import Globe, distinct, first_alike, hull, unions
 from geoclust.windows.window import is_valid
 
@@ -33,13 +32,6 @@ class Features:
     def of_points(cls, coords: np.ndarray, index: pd.Index, names: Any = None) -> Features:
         points = np.asarray(shapely.points(coords))
         return cls(gpd.GeoSeries(points, index, name="geometry"), points, None, names)
-
-    @classmethod
-    def of_variable(cls, variable: Variable) -> Features:
-        """Stand in for a layer with the units' coordinates."""
-        points = np.full(len(variable.index), None, object)
-        points[variable.rows] = shapely.points(variable.coords)
-        return cls(gpd.GeoSeries(points, variable.index, name="geometry"), points)
 
     def name(self, row: int) -> str:
         """Call a unit so that a reader can find it."""

@@ -21,6 +21,7 @@ from geoclust.execution.executors import is_dask_client
 from geoclust.prepare.cleaning import clean, review
 from geoclust.prepare.crs import Plane, choose_plane
 from geoclust.prepare.lookup import attribute_names, caseless
+from geoclust.prepare.repeats import digests
 from geoclust.prepare.shapes import Centroids, geometry_of, meeting, rows_with_geometry
 from geoclust.windows.dissolve import checked_study_area, dissolve
 from geoclust.windows.window import Window
@@ -41,10 +42,10 @@ class Partitioned:
                 names = [name for name in names if caseless(name) in asked]
         self._parts = frame[[*names, frame.geometry.name]].to_delayed()
         tables, bounds = zip(
-            *self.compute([dask.delayed(_survey)(p) for p in self._parts]), strict=True
+            *self.compute([dask.delayed(_table_and_bounds)(p) for p in self._parts]), strict=True
         )
         self.table = pd.concat([table for table in tables if len(table)] or tables)
-        self._bounds = np.concatenate(bounds)
+        self.bounds = np.concatenate(bounds)
         self._starts = np.cumsum([0, *map(len, tables)])
 
     def compute(self, work: Any) -> Any:
@@ -53,18 +54,25 @@ class Partitioned:
 
     def cleaned(self, rows: np.ndarray, plane: Plane) -> list[Any]:
         """Return a lazy `clean` of these ascending rows, for each partition that holds some."""
+        return self._each(_clean, rows, plane, self._crs)
+
+    def _each(self, function: Any, rows: np.ndarray, *more: Any) -> list[Any]:
         groups = np.split(rows, np.searchsorted(rows, self._starts[1:-1]))
         return [
-            dask.delayed(_clean)(part, group - start, plane, self._crs)
+            dask.delayed(function)(part, group - start, *more)
             for part, group, start in zip(self._parts, groups, self._starts, strict=False)
             if len(group)
         ]
 
+    def digests(self, rows: np.ndarray) -> np.ndarray:
+        """Return a number that equal shapes share, for these ascending rows."""
+        return np.concatenate(self.compute(self._each(_digests, rows)))
+
     def units(self, notes: Notes, keep: np.ndarray | None, plane: Plane | None) -> Centroids:
         """Return the rows in ``keep`` that have a geometry."""
-        rows = rows_with_geometry(self._bounds, keep, self.table.index, notes)
+        rows = rows_with_geometry(self.bounds, keep, self.table.index, notes)
         index = self.table.index[rows]
-        plane = plane or choose_plane(self._crs, self._bounds[rows], notes)
+        plane = plane or choose_plane(self._crs, self.bounds[rows], notes)
         blocks = self.compute([dask.delayed(_numbers)(part) for part in self.cleaned(rows, plane)])
         record, areas = map(np.concatenate, zip(*blocks, strict=True))
         return _RemoteUnits(rows, index, *review(record, index, notes), plane, self, areas)
@@ -93,12 +101,16 @@ class _RemoteUnits(Centroids):
         )
 
 
-def _survey(part: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
+def _table_and_bounds(part: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
     return pd.DataFrame(part[attribute_names(part)]), shapely.bounds(geometry_of(part)[0])
 
 
 def _clean(part: pd.DataFrame, rows: np.ndarray, plane: Plane, crs: CRS | None) -> Any:
     return clean(plane.project(geometry_of(part)[0][rows], crs))
+
+
+def _digests(part: pd.DataFrame, rows: np.ndarray) -> np.ndarray:
+    return digests(geometry_of(part)[0][rows])
 
 
 def _numbers(cleaned: tuple[np.ndarray, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:

@@ -17,12 +17,15 @@ from geoclust.execution.runner import Runner
 from geoclust.kernels.boxes import hilbert_order
 from geoclust.nulls.subsets import SubsetNull
 from geoclust.prepare import marked, values
+from geoclust.prepare.column import Column
 from geoclust.prepare.coordinates import PLAIN_UNIT, check_coincident, coordinates
+from geoclust.prepare.covariates import read_strata
 from geoclust.prepare.crs import note_world_map, world_map_plane
 from geoclust.prepare.layer import Layer
 from geoclust.prepare.lookup import only_column
 from geoclust.prepare.shapes import Shapes
 from geoclust.prepare.study_area import choose_study_area, choose_window
+from geoclust.prepare.units import Units
 from geoclust.prepare.universe import checked_universe, within_universe
 from geoclust.prepare.values import name_of
 from geoclust.windows.enclosing import ENCLOSING, enclose
@@ -92,7 +95,7 @@ class Pattern:
             window_name=window_name,
             fixed_window=fixed_window,
             risk=None if risk is None else values.risks(risk, chosen, notes)[order],
-            strata=None if strata is None else values.strata_codes(strata, notes)[order],
+            strata=None if strata is None else read_strata(strata, notes, adjustable=False)[order],
             risk_name=name_of(risk, "risk"),
             strata_name=name_of(strata, "strata"),
             column=column,
@@ -206,6 +209,18 @@ class Pattern:
         """Return the null that draws subsets like the observed one."""
         return SubsetNull.like(self.observed, len(self.coords), self.risk, self.strata)
 
+    def as_column(self) -> Column:
+        """Return the observed units as a yes/no column."""
+        order = np.argsort(self.rows)
+        rows = np.arange(len(order))
+        units = Units.of(self.coords[order], rows, pd.DataFrame(index=rows), unit=self.unit)
+        names = {"column": self.column, "risk": self.risk_name, "strata": self.strata_name}
+        order = order[units.rows]
+        risk, strata = (None if a is None else a[order] for a in (self.risk, self.strata))
+        return Column.of_marks(
+            units, self.marks[order], names=names, risk=risk, strata=strata
+        ).in_order()
+
     def fields(self) -> dict[str, Any]:
         """Return the fields of a `PatternFields` result."""
         return {
@@ -234,7 +249,7 @@ def _check_counts(counts: pd.Series, risk: pd.Series | None) -> None:
 
 
 def prepare_pattern(
-    frame: pd.DataFrame,
+    frame: pd.DataFrame | Layer,
     notes: Notes,
     runner: Runner,
     observed: Any = None,
@@ -262,7 +277,7 @@ def prepare_pattern(
     unmarked = observed is None and universe is None and counts is None
     unnamed = unmarked and (areal or (areal is None and fair))
     named = [observed] if universe is not None else [observed, risk, strata, counts]
-    layer = Layer(frame, None if unnamed else named, notes, runner)
+    layer = Layer.of(frame, None if unnamed else named, notes, runner)
     if unnamed:
         observed = only_column(layer.table, values.is_yes_no, "yes/no", "observed")
     mask = known = column = None
@@ -279,11 +294,11 @@ def prepare_pattern(
     crs = getattr(frame if universe is None else universe, "crs", None)
     plane = world_map_plane(crs) if as_drawn else None
     if universe is None:
-        units = layer.units(known, plane)
+        units = layer.centroids(known, plane)
         mask = None if mask is None else mask[units.rows]
     else:
-        subset, layer = layer, Layer(checked_universe(universe), [risk, strata], notes, runner)
-        units = layer.units(plane=plane)
+        subset, layer = layer, Layer.of(checked_universe(universe), [risk, strata], notes, runner)
+        units = layer.centroids(plane=plane)
         mask = within_universe(subset, mask, units)
     if plane:
         note_world_map(plane, units.coords, notes)

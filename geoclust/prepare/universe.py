@@ -54,7 +54,7 @@ def checked_universe(universe: Any) -> Any:
     """Return the universe as a frame."""
     if isinstance(universe, pd.Series) and hasattr(universe, "geom_type"):
         return universe.to_frame("geometry")
-    if isinstance(universe, pd.DataFrame) or is_partitioned(universe):
+    if isinstance(universe, pd.DataFrame | Layer) or is_partitioned(universe):
         return universe
     raise InputError(
         f"universe must be the GeoDataFrame of all units, not {type(universe).__name__}."
@@ -64,5 +64,5 @@ def checked_universe(universe: Any) -> Any:
 def within_universe(subset: Layer, mask: np.ndarray | None, units: Centroids) -> np.ndarray:
     """Tell which units are among the rows of ``subset`` in ``mask``, or among any of its rows."""
     if len(subset.table) and (mask is None or mask.any()):
-        return match_units(subset.units(mask, units.plane), units)
+        return match_units(subset.centroids(mask, units.plane), units)
     return np.zeros(len(units.rows), bool)

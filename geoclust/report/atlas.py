@@ -19,7 +19,7 @@ from geoclust.results.summary import show
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from geoclust.prepare.variable import Variable
+    from geoclust.prepare.column import Column
     from geoclust.study.survey import Survey
 
 _RAMP = ("#FDF0E3", "#FBCFA3", "#F5A25D", "#DE6F1E", "#A84300")
@@ -28,18 +28,18 @@ _RAMP = ("#FDF0E3", "#FBCFA3", "#F5A25D", "#DE6F1E", "#A84300")
 def map_of(found: Survey) -> tuple[Picture, str]:
     """Return the map, and its caption."""
     variable, scan = found.variable, found.scan
-    shapes = scan._places.shapes[variable.rows]
+    shapes = scan._places.shapes[variable.units.rows]
     measure, values = _measure(variable)
 
     def draw() -> Axes:
-        ax = _colour(style.axes(None, figure_size(variable.coords)), variable, shapes, values)
+        ax = _colour(style.axes(None, figure_size(variable.units.coords)), variable, shapes, values)
         outline_clusters(ax, scan)
         return ax
 
-    lines = [scan._places.names_of(variable.rows), *_lines(variable)]
+    lines = [scan._places.names_of(variable.units.rows), *_lines(variable)]
     if variable.kind == "counts":
         lines.append([f"{measure}: {show(value, 3)}" for value in values.tolist()])
-    numbers = scan.labels.to_numpy(int, na_value=0)[variable.rows].tolist()
+    numbers = scan.labels.to_numpy(int, na_value=0)[variable.units.rows].tolist()
     lines.append([f"Cluster {number}" if number else "" for number in numbers])
     texts = ["\n".join(filter(None, own)) for own in zip(*lines, strict=True)]
     if variable.kind == "yes_no":
@@ -61,19 +61,22 @@ def figure_size(coords: np.ndarray) -> tuple[float, float]:
     return 6.9, float(np.clip(6.9 * up / (across or 1) + 0.3, 2.6, 5.6))
 
 
-def _measure(variable: Variable) -> tuple[str, np.ndarray]:
+def _measure(variable: Column) -> tuple[str, np.ndarray]:
     """Return the name and the values of what the map shades: for counts, a rate."""
-    if variable.base is None:
-        return repr(variable.column) if variable.column else "the values", variable.values
-    base, name = np.where(variable.base > 0, variable.base, np.nan), variable.column or "cases"
-    overall = variable.values.sum() / variable.base.sum()
-    if variable.base_role == "expected":
-        return f"{name} divided by {variable.base_name}", variable.values / base
+    if variable.exposure is None:
+        return repr(variable.name) if variable.name else "the values", variable.values
+    base, name = (
+        np.where(variable.exposure > 0, variable.exposure, np.nan),
+        variable.name or "cases",
+    )
+    overall = variable.values.sum() / variable.exposure.sum()
+    if "population" not in variable.names:
+        return f"{name} divided by {_exposure_name(variable)}", variable.values / base
     per = next((per for per in (100, 1000, 100_000) if overall * per >= 1), 1_000_000)
-    return f"{name} per {per:,} {variable.base_name}", per * variable.values / base
+    return f"{name} per {per:,} {_exposure_name(variable)}", per * variable.values / base
 
 
-def _colour(ax: Axes, variable: Variable, shapes: np.ndarray, values: np.ndarray) -> Axes:
+def _colour(ax: Axes, variable: Column, shapes: np.ndarray, values: np.ndarray) -> Axes:
     if variable.kind == "yes_no":
         colours = {"Other units": style.BACKGROUND, "Marked": style.OBSERVED}
         return plot_map(ax, shapes, np.where(values, "Marked", "Other units"), colours, title="")
@@ -96,15 +99,18 @@ def _colour(ax: Axes, variable: Variable, shapes: np.ndarray, values: np.ndarray
     return plot_map(ax, shapes, labels, colours | {"Nobody at risk": style.BACKGROUND}, title="")
 
 
-def _lines(variable: Variable) -> list[list[str]]:
+def _lines(variable: Column) -> list[list[str]]:
     """Return a line of text for each unit, for each column that was tested."""
     shown: Any = variable.values
     if variable.kind in ("yes_no", "categories"):
         shown = pd.Series(variable.categories or ("no", "yes")).to_numpy()[shown.astype(int)]
     columns: list[Any] = [
-        (variable.column or ("Marked" if variable.kind == "yes_no" else "Value"), shown)
+        (variable.name or ("Marked" if variable.kind == "yes_no" else "Value"), shown)
     ]
-    columns += [(variable.base_name, variable.base), (variable.risk_name, variable.risk)]
+    columns += [
+        (_exposure_name(variable), variable.exposure),
+        (variable.names.get("risk"), variable.risk),
+    ]
     return [
         [f"{name}: {_plain(value)}" for value in values.tolist()]
         for name, values in columns
@@ -116,3 +122,7 @@ def _plain(value: Any) -> str:
     if not isinstance(value, float):
         return str(value)
     return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
+
+
+def _exposure_name(column: Column) -> str | None:
+    return column.names.get("population") or column.names.get("expected")

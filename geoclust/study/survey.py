@@ -15,9 +15,10 @@ from geoclust.methods.neighbor_test.result import NeighborResult
 from geoclust.methods.scan.analysis import Scan
 from geoclust.methods.scan.design import Design
 from geoclust.methods.scan.result import ScanResult
+from geoclust.prepare.arguments import prepare_column
+from geoclust.prepare.column import Column
+from geoclust.prepare.layer import Layer
 from geoclust.prepare.pattern import prepare_pattern
-from geoclust.prepare.places import prepare_features
-from geoclust.prepare.variable import Variable, prepare_variable
 from geoclust.study.compare.analysis import compare
 from geoclust.study.compare.result import CompareResult
 
@@ -29,7 +30,7 @@ LARGE_WINDOW = 1000
 class Survey:
     """The results for one column."""
 
-    variable: Variable
+    variable: Column
     neighbors: NeighborResult
     scan: ScanResult
     comparison: CompareResult | None
@@ -50,13 +51,14 @@ def survey(
     universe: Any,
     **columns: Any,
 ) -> Survey:
-    """Check the accessor's arguments and run the tests; ``columns`` as for `prepare_variable`."""
+    """Check the accessor's arguments and run the tests; ``columns`` as for `prepare_column`."""
     notes, runner, design = Notes(), settings.runner, Design.of(direction=direction)
     kind = kind or (None if universe is None else "yes_no")
-    mapped = prepare_variable(
-        frame, observed, notes, runner, kind=kind, universe=universe, argument="observed", **columns
+    layer = Layer(frame, None, notes, runner)
+    variable = prepare_column(
+        layer, observed, notes, runner, kind=kind, universe=universe, argument="observed", **columns
     )
-    variable, places, comparison = mapped.variable, prepare_features(mapped, name), None
+    places, comparison = variable.units.features(name), None
     of_input = list(notes)
     limit = ""
     if len(variable.values) > LARGE_MAP:
@@ -70,10 +72,10 @@ def survey(
     settings = replace(settings, later=scanner.test_seconds(settings.permutations))
 
     if variable.kind == "yes_no":
-        marked = variable.column if observed is None and universe is None else observed
+        marked = variable.name if observed is None and universe is None else observed
         fair = columns["risk"], columns["strata"]
         pattern = prepare_pattern(
-            frame, notes, runner, marked, True, universe, window, *fair, with_study_area=True
+            layer, notes, runner, marked, True, universe, window, *fair, with_study_area=True
         )
         comparison = compare(pattern, radii, settings, notes)
         neighbors = comparison.neighbor_test

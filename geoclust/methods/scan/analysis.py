@@ -27,11 +27,11 @@ from geoclust.methods.scan.flexible import Flexible
 from geoclust.methods.scan.models import Counts, Model, model_of
 from geoclust.methods.scan.result import ScanResult, cluster_verdicts
 from geoclust.methods.scan.windows import Nearest, Window
-from geoclust.prepare import values as checks
-from geoclust.prepare.coordinates import coordinates
+from geoclust.prepare.arguments import prepare_column
+from geoclust.prepare.column import Column
 from geoclust.prepare.features import Features
-from geoclust.prepare.links import given_links
-from geoclust.prepare.variable import Variable
+from geoclust.prepare.layer import PlainLayer
+from geoclust.prepare.links import links_among
 
 _NEARLY_FULL = 0.9  # of a limit on the windows
 
@@ -82,15 +82,13 @@ def scan(
     """
     design = Design.of(shape, max_share, max_radius, direction, overdispersion, max_units)
     settings = Settings.of("clustered", permutations, alpha, seed, n_jobs, executor, progress)
-    notes, framed = Notes(), isinstance(coords, pd.DataFrame)
+    notes, runner = Notes(), settings.runner
     columns = {"population": population, "expected": expected, "risk": risk, "strata": strata}
-    variable = Variable.from_arrays(coords, values, kind, notes, **columns)
-    design.check_kind(variable.kind)
-    names = None if name is None else checks.aligned(name, variable.index, "name", by_index=framed)
-    places, links = Features.of_points(coordinates(coords), variable.index, names), None
-    if design.shape == "flexible":
-        links = given_links(weights, variable, pd.DataFrame(index=variable.index), notes, framed)
-    return Scan.of(variable, design, settings.runner, links).run(settings, notes, places)
+    layer = PlainLayer(coords, notes, runner)
+    column = prepare_column(layer, values, notes, runner, kind=kind, **columns)
+    design.check_kind(column.kind)
+    links = links_among(column.units, weights, notes, runner) if shape == "flexible" else None
+    return Scan.of(column, design, runner, links).run(settings, notes, column.units.features(name))
 
 
 @dataclass(frozen=True)
@@ -118,9 +116,9 @@ class Tested(NamedTuple):
 
 @dataclass(frozen=True)
 class Scan:
-    """A variable made ready to scan. Studies also use it to test many subsets of the map."""
+    """A column made ready to scan. Studies also use it to test many subsets of the map."""
 
-    variable: Variable
+    column: Column
     design: Design
     model: Model
     windows: Circles | Flexible
@@ -128,19 +126,19 @@ class Scan:
     @classmethod
     def of(
         cls,
-        variable: Variable,
+        column: Column,
         design: Design,
         runner: Runner,
         links: sparse.csr_array | None = None,
     ) -> Scan:
-        """Set up the windows. Flexible ones need the ``links`` among the variable's units."""
-        design.check_kind(variable.kind)
-        model, limits = model_of(variable, design.direction), (design.max_units, design.max_radius)
+        """Set up the windows. Flexible ones need the ``links`` among the column's units."""
+        design.check_kind(column.kind)
+        model, limits = model_of(column, design.direction), (design.max_units, design.max_radius)
         if design.shape == "circle":
-            nearest = Nearest.of(variable, design.max_share, *limits)
-            return cls(variable, design, model, Circles(nearest))
-        nearest = Nearest.of(variable, 1.0, *limits)
-        return cls(variable, design, model, Flexible.of(nearest, links, design.max_share, runner))
+            nearest = Nearest.of(column, design.max_share, *limits)
+            return cls(column, design, model, Circles(nearest))
+        nearest = Nearest.of(column, 1.0, *limits)
+        return cls(column, design, model, Flexible.of(nearest, links, design.max_share, runner))
 
     def seconds(self, draws: int) -> float:
         """Return the rough time that one core takes to scan that many maps."""
@@ -163,8 +161,8 @@ class Scan:
         return self.search(self.model, count, runner)[1]
 
     def of_subsets(self, subsets: np.ndarray, runner: Runner) -> np.ndarray:
-        """Return the best ratio for rows of unit numbers, each of the yes/no variable's size."""
-        maps = SubsetMaps(subsets, len(self.variable.values))
+        """Return the best ratio for rows of unit numbers, each of the yes/no column's size."""
+        maps = SubsetMaps(subsets, len(self.column.values))
         return self.windows.search(self.model, maps, runner, "Scan")[1]
 
     def test(self, settings: Settings) -> Tested:
@@ -186,7 +184,7 @@ class Scan:
 
     def run(self, settings: Settings, notes: Notes, places: Features | None = None) -> ScanResult:
         """Test, and build the result. Without ``places`` the units are drawn as points."""
-        places = places or Features.of_variable(self.variable)
+        places = places or self.column.units.features()
         self._check_room(places, notes)
         (found, variance, check), robust = self.test(settings), None
         if check is not None:
@@ -218,7 +216,7 @@ class Scan:
     def _check_room(self, places: Features, notes: Notes) -> None:
         """Say what the limits keep out of every window, which the result would not show."""
         design, nearest = self.design, self.windows.nearest
-        if len(rows := np.sort(self.variable.rows[nearest.sizes > self.windows.most_size])):
+        if len(rows := np.sort(self.column.units.rows[nearest.sizes > self.windows.most_size])):
             notes.add(
                 f"No cluster can hold {counted(len(rows), 'unit')} "
                 f"({listing(map(places.name, rows))}), since "
@@ -227,7 +225,7 @@ class Scan:
             )
         if design.max_radius is not None and not nearest.reaches_another:
             notes.warn(
-                f"{option('max_radius', design.max_radius)} is in {self.variable.unit}, and "
+                f"{option('max_radius', design.max_radius)} is in {self.column.units.unit}, and "
                 "reaches from no unit to another. Check that it is in that unit."
             )
 
@@ -259,11 +257,13 @@ class Scan:
         variance: float | None = None,
         robust: ScanResult | None = None,
     ) -> ScanResult:
-        variable, design, windows = self.variable, self.design, found.windows
-        rows = [variable.rows[window.members] for window in windows]
-        planar, outlines = places.outlines(rows, variable.coords, convex=design.shape == "circle")
+        column, design, windows = self.column, self.design, found.windows
+        rows = [column.units.rows[window.members] for window in windows]
+        planar, outlines = places.outlines(
+            rows, column.units.coords, convex=design.shape == "circle"
+        )
         clusters = cluster_table(
-            variable,
+            column,
             self.model,
             windows,
             [direction_of(found.model, window) for window in windows],
@@ -271,11 +271,10 @@ class Scan:
             gpd.GeoSeries(outlines, crs=places.geometry.crs),
         )
         significant = int((found.pvalues <= settings.alpha).sum())
-        labels = pd.array([pd.NA] * len(variable.index), "Int64")
-        labels[variable.rows] = 0
-        for number, own in enumerate(rows[:significant], 1):
-            labels[own] = number
-        centres = [places.name(variable.rows[window.centre]) for window in windows]
+        labels = np.zeros(len(column), np.int64)
+        for number, window in enumerate(windows[:significant], 1):
+            labels[window.members] = number
+        centres = [places.name(column.units.rows[window.centre]) for window in windows]
         verdicts = cluster_verdicts(clusters, rows, settings.alpha, robust)
         for name, texts in (("center_name", centres), ("verdict", verdicts)):
             clusters.insert(len(clusters.columns) - 1, name, pd.Series(texts, dtype=str))
@@ -290,22 +289,13 @@ class Scan:
             **settings.fields(tested, "clustered", found.draws, notes),
             **vars(design),
             null=found.model.null,
-            kind=variable.kind,
+            **column.fields(),
             statistic=windows[0].llr if windows else 0.0,
             clusters=clusters,
-            labels=pd.Series(labels, variable.index, name="cluster"),
+            labels=column.units.spread(labels, "cluster", "Int64"),
             extra_variance=variance,
             robust=robust,
-            n_units=len(variable.values),
-            n_observed=int(variable.values.sum())
-            if variable.kind in ("counts", "yes_no")
-            else None,
-            column=variable.column,
-            unit=variable.unit,
-            population=variable.base_name if variable.base_role == "population" else None,
-            expected=variable.base_name if variable.base_role == "expected" else None,
-            risk=variable.risk_name,
-            strata=variable.strata_name,
+            n_observed=int(column.values.sum()) if column.kind in ("counts", "yes_no") else None,
             _places=places,
             _planar=tuple(planar),
         )

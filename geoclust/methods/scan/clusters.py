@@ -11,7 +11,7 @@ from scipy.special import xlogy
 
 from geoclust.methods.scan.models import Model
 from geoclust.methods.scan.windows import Window
-from geoclust.prepare.variable import Variable
+from geoclust.prepare.column import Column
 
 _CASES = ("observed", "expected", "relative_risk")
 FIGURES = {
@@ -36,19 +36,19 @@ def _cases(observed: float, expected: float, total: float) -> tuple[int, float, 
     return round(observed), expected, inside / outside if outside else np.inf
 
 
-def _figures(variable: Variable, plain: Model, members: np.ndarray) -> tuple[Any, ...]:
+def _figures(column: Column, plain: Model, members: np.ndarray) -> tuple[Any, ...]:
     """Return a cluster's `FIGURES`. Of categories, the most surprising on each side are named."""
-    values, own = variable.values, variable.values[members]
-    if variable.kind == "numbers":
-        by_chance = plain.strata.means(values)[members].mean()
+    values, own = column.values, column.values[members]
+    if column.kind == "numbers":
+        by_chance = column.expected()[members].mean()
         return own.mean(), np.delete(values, members).mean(), by_chance
-    if variable.kind != "categories":
+    if column.kind != "categories":
         return _cases(own.sum(), plain.expected[members].sum(), values.sum())
     totals = np.bincount(values.astype(int))
     c = np.bincount(own.astype(int), minlength=len(totals))
     e = plain.expected[plain.strata.codes[members]].sum(axis=0)
     surprise = np.sign(c - e) * (xlogy(c, c / np.maximum(e, 1e-12)) - c + e)
-    most, least, names = surprise.argmax(), surprise.argmin(), variable.categories
+    most, least, names = surprise.argmax(), surprise.argmin(), column.categories
     return names[most], *_cases(c[most], e[most], totals[most]), names[least], c[least], e[least]
 
 
@@ -61,7 +61,7 @@ def direction_of(model: Model, window: Window) -> str:
 
 
 def cluster_table(
-    variable: Variable,
+    column: Column,
     plain: Model,
     windows: list[Window],
     directions: list[str],
@@ -69,11 +69,11 @@ def cluster_table(
     outlines: gpd.GeoSeries,
 ) -> gpd.GeoDataFrame:
     """Return a row for each window. ``tests`` are their p-values and the draws' maxima."""
-    index, rows, coords = variable.index, variable.rows, variable.coords
-    llr, names = np.array([window.llr for window in windows]), FIGURES[variable.kind]
-    members = [index[np.sort(rows[window.members])].tolist() for window in windows]
+    index, rows, coords = column.units.index, column.units.rows, column.units.coords
+    llr, names = np.array([window.llr for window in windows]), FIGURES[column.kind]
+    members = [index[column.units.rows_of(window.members)].tolist() for window in windows]
     radii = [np.hypot(*(coords[w.members] - coords[w.centre]).T).max() for w in windows]
-    figures = pd.DataFrame([_figures(variable, plain, w.members) for w in windows], columns=names)
+    figures = pd.DataFrame([_figures(column, plain, w.members) for w in windows], columns=names)
     measured = (llr, tests[0], gumbel(llr, tests[1]), np.array(radii, float))
     columns = {
         "cluster": np.arange(1, len(windows) + 1),

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln
 
-from geoclust.methods.scan.models import Counts, Model, expected_cases
+from geoclust.methods.scan.models import Counts, Model
 
 _POINTS = 33  # of each grid of values of √v
 _LARGEST = 10.0  # of √v
@@ -40,9 +40,9 @@ class Weighted(Model):
             risks = rng.standard_gamma(1 / v, shape) + 1e-200
         else:
             risks = np.exp(rng.standard_normal(shape) * np.sqrt(np.log1p(v)))
-        maps = self.plain.dealt(rng, risks * self.plain.expected)
+        maps = self.chance.dealt(rng, risks * self.plain.expected)
         for row in maps:  # with the observed map's weighted totals, and so its expectations
-            row[:] = expected_cases(self.observed, row * self.weights, self.strata)
+            row[:] = self.strata.shared_out(self.observed, row * self.weights)
         return maps
 
 
@@ -77,9 +77,9 @@ def weighted(plain: Counts, best: np.ndarray) -> Weighted | None:
     chances = np.exp(fits - fits.max())
     weights = 1 / (1 + variance * plain.expected)
     observed = plain.observed * weights
-    expected = expected_cases(observed, plain.expected * weights, plain.strata)
+    expected = plain.strata.shared_out(observed, plain.expected * weights)
     fitted = variance, weights, spreads**2, chances / chances.sum()
-    return Weighted(observed, expected, plain.direction, plain.strata, plain, *fitted)
+    return Weighted(observed, expected, plain.direction, plain.strata, plain.chance, plain, *fitted)
 
 
 def _fit(c: np.ndarray, e: np.ndarray, groups: np.ndarray, v: float) -> float:

@@ -9,7 +9,8 @@ import numpy as np
 
 from geoclust.execution.runner import Runner
 from geoclust.kernels.sweep import WIDTH
-from geoclust.methods.scan.models import Model, marked
+from geoclust.methods.scan.models import Model
+from geoclust.nulls.columns import marked
 
 
 class Maps(Protocol):

@@ -10,7 +10,7 @@ import numpy as np
 
 from geoclust.inference.pvalues import TIE
 from geoclust.kernels.circles import cut_lists, distance_keys
-from geoclust.prepare.variable import Variable
+from geoclust.prepare.column import Column
 
 GROUP = 32  # centres, consecutive on the Hilbert curve, whose lists are made together
 
@@ -49,14 +49,12 @@ class Nearest:
     noise: float
 
     @classmethod
-    def of(
-        cls, variable: Variable, share: float, units: int | None, radius: float | None
-    ) -> Nearest:
-        coords, n = variable.coords - variable.coords.min(axis=0), len(variable.coords)
+    def of(cls, column: Column, share: float, units: int | None, radius: float | None) -> Nearest:
+        coords, n = column.units.coords - column.units.coords.min(axis=0), len(column.units.coords)
         bits = n.bit_length()
         step = float(coords.max()) * 2.0 ** (bits - 62)
-        sizes = np.ones(n) if variable.base is None else variable.base
-        noise = variable.noise / step + 2
+        sizes = np.ones(n) if column.exposure is None else column.exposure
+        noise = column.units.noise / step + 2
         farthest = np.inf if radius is None else radius / step + noise
         most_size = float(share * sizes.sum() * (1 + 1e-12))
         return cls(coords / step, step, bits, sizes, most_size, min(units or n, n), farthest, noise)

@@ -23,7 +23,6 @@ from geoclust.methods.ripley_k.radii import choose_radii
 from geoclust.methods.ripley_k.result import RipleyKResult
 from geoclust.nulls.sources import Subsets
 from geoclust.prepare.pattern import Pattern
-from geoclust.prepare.variable import Variable
 from geoclust.results.pattern import WINDOW_WORDS
 from geoclust.study.battery import Battery, Outcome, neighbors
 from geoclust.study.compare import random_points
@@ -81,7 +80,7 @@ def compare(pattern: Pattern, radii: Any, settings: Settings, notes: Notes) -> C
         | {"false_alarm_rate": by_chance.rejection_rate(settings.alpha)}
         for seen, by_chance in zip(outcomes(own), outcomes(chance), strict=True)
     ]
-    test = NeighborTest.of(Variable.of_pattern(pattern), None, settings, notes)
+    test = NeighborTest.of(pattern.as_column(), None, settings, notes)
     answer = test.run(settings, notes)
     table.append(_neighbor_row(test, answer, fresh, runner.branch(3)))
     return CompareResult(

@@ -22,8 +22,8 @@ from geoclust.methods.ripley_k.curves import SubsetPlan, of_random_points
 from geoclust.methods.ripley_k.function import KFunction
 from geoclust.methods.ripley_k.radii import choose_radii
 from geoclust.nulls.sources import Measured, RandomPoints
+from geoclust.prepare.column import Column
 from geoclust.prepare.study_area import choose_study_area
-from geoclust.prepare.variable import Variable
 from geoclust.simulate.subsets import PATTERNS, Stage
 from geoclust.study.battery import Battery, Outcome
 from geoclust.study.power.result import PowerResult
@@ -145,10 +145,10 @@ class Study:
                         "wrong_verdict_rate": two_sided.rejection_rate(alpha, wrong),
                     }
 
-    def _marked(self, count: int) -> Variable:
+    def _marked(self, count: int) -> Column:
         """Return any yes/no column with this many marks, whose null the data sets share."""
         units = np.arange(len(self.coords))
-        return Variable("yes_no", self.coords, (units < count) * 1.0, units, pd.Index(units))
+        return Column.of_coordinates(self.coords, units < count)
 
     def _distance_trial(
         self, count: int, tests: Sequence[str], runner: Runner, standard_k: np.ndarray | None

@@ -16,7 +16,7 @@ from geoclust.methods.neighbor_test.analysis import NeighborTest
 from geoclust.methods.scan.analysis import Scan, pvalues_of
 from geoclust.methods.scan.design import Design
 from geoclust.nulls.sources import SubsetMaker
-from geoclust.prepare.variable import Variable
+from geoclust.prepare.column import Column
 from geoclust.study.battery import NO_WINDOW, Outcome, neighbors
 
 # Measures that many data sets, and returns what tests them under an alternative.
@@ -34,8 +34,8 @@ class _Sets:
         return self.measure(self.maker.draw(rng, draws))
 
 
-def _neighbor_trial(variable: Variable, settings: Settings) -> Trial:
-    test = NeighborTest.of(variable, None, settings, MutedNotes())
+def _neighbor_trial(column: Column, settings: Settings) -> Trial:
+    test = NeighborTest.of(column, None, settings, MutedNotes())
     null = test.draws(settings.permutations, settings.runner, "Neighbour test")
 
     def trial(maker: SubsetMaker, sets: int, runner: Runner) -> Callable[[str], list[Outcome]]:
@@ -46,8 +46,8 @@ def _neighbor_trial(variable: Variable, settings: Settings) -> Trial:
     return trial
 
 
-def _scan_trial(variable: Variable, settings: Settings) -> Trial:
-    scan = Scan.of(variable, Design(), settings.runner)
+def _scan_trial(column: Column, settings: Settings) -> Trial:
+    scan = Scan.of(column, Design(), settings.runner)
     settings.announce(scan.seconds(settings.permutations), f"Fewer {option('datasets')}")
     null = scan.draws(settings.permutations, settings.runner)
 

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 import geoclust
 from geoclust import GeoclustWarning, InputError
-from geoclust.methods.neighbor_test import ranking
+from geoclust.prepare import ranking
 from geoclust.prepare.marked import chances
 from tests import reference, twins
 

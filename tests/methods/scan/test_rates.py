@@ -76,7 +76,7 @@ def test_extra_variance_is_found_and_a_cluster_does_not_pass_for_it(spread):
     xy, people = rng.random((2000, 2)), rng.lognormal(4, 0.5, 2000)
     risks = rng.gamma(spread**-2, spread**2, 2000) * np.where(xy[:, 0] < 0.2, 3, 1)
     scan = prepared(xy, rng.poisson(people * risks), population=people)
-    fitted = dispersion.weighted(scan.model, np.flatnonzero(scan.variable.coords[:, 0] < 0.2))
+    fitted = dispersion.weighted(scan.model, np.flatnonzero(scan.column.units.coords[:, 0] < 0.2))
     assert fitted.variance**0.5 == pytest.approx(spread, rel=0.1)
 
 

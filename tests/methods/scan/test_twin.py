@@ -85,7 +85,7 @@ def made_up(rng, kind, n, strata, cases=5):
 
 
 def in_rows(scan, values):
-    return values[np.argsort(scan.variable.rows)]
+    return values[np.argsort(scan.column.units.rows)]
 
 
 @pytest.mark.parametrize("kind", ["counts", "yes_no", "categories", "numbers"])
@@ -157,7 +157,7 @@ def test_maps_with_clusters_too_strong_for_sixteen_bits_keep_their_maxima():
     xy = np.random.default_rng(0).random((400, 2))
     subsets = np.argsort(cdist(xy[:20], xy), axis=1)[:, :190]
     scan = prepared(xy, np.arange(400) < 190, direction="both")
-    found = scan.of_subsets(np.argsort(scan.variable.rows)[subsets], RUNNER)
+    found = scan.of_subsets(np.argsort(scan.column.units.rows)[subsets], RUNNER)
     assert found == pytest.approx(400 * stats.bernoulli.entropy(190 / 400))
 
 
