@@ -1,4 +1,4 @@
-"""Holds the new code's record to the release's. Usage: ``python judge.py OLD.json NEW.json``.
+"""Holds the new code's record to the releases'. Usage: ``python judge.py NEW.json OLD.json...``.
 
 Keys may be added, and so may columns and arguments at the end. Nothing may be removed. A value may
 change only if ``corrected.toml`` says why.
@@ -6,12 +6,14 @@ change only if ``corrected.toml`` says why.
 
 import json
 import math
+import re
 import sys
 import tomllib
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-FREE = {"notes", "warnings", "geoclust_version"}  # these must exist, and may say anything
+# These must exist, and may say anything.
+FREE = {"notes", "warnings", "geoclust_version", "package", "version"}
 
 
 def differences(old, new, path=""):
@@ -46,29 +48,37 @@ def same(old, new):
     return type(old) is type(new) and old == new
 
 
-def faults(old, new, corrections):
+def numbers(version):
+    """Make a version comparable."""
+    return tuple(map(int, version.split(".")))
+
+
+def faults(new, releases, corrections):
     """Return the differences that have no reason, and the reasons that have no difference."""
-    if old.pop("package") == new.pop("package"):
-        return ["Both runs imported the same geoclust, so nothing was compared."]
     listed = {
-        (pattern, kind): False
-        for correction in corrections
+        (version, pattern, kind): False
+        for version, made in corrections.items()
+        for correction in made
         for kind in ("changed", "longer")
         for pattern in correction.get(kind, ())
-        if correction["reason"] and pattern.split("/")[1] in old
+        if correction["reason"] and pattern.split("/")[1] in new
     }
     found = []
-    for path, kind, words in differences(old, new):
-        reasons = [
-            (pattern, allowed)
-            for pattern, allowed in listed
-            if allowed in (kind, "changed" if kind == "longer" else None)
-            and (fnmatchcase(path, pattern) or fnmatchcase(path, f"{pattern}/*"))
-        ]
-        listed |= dict.fromkeys(reasons, True)
-        if not reasons:
-            found.append(f"{path} {words}")
-    unused = [pattern for (pattern, _), used in listed.items() if not used]
+    for old in releases:
+        if old["package"] == new["package"]:
+            return ["Both runs imported the same geoclust, so nothing was compared."]
+        for path, kind, words in differences(old, new):
+            reasons = [
+                (version, pattern, allowed)
+                for version, pattern, allowed in listed
+                if numbers(version) > numbers(old["version"])
+                and allowed in (kind, "changed" if kind == "longer" else None)
+                and (fnmatchcase(path, pattern) or fnmatchcase(path, f"{pattern}/*"))
+            ]
+            listed |= dict.fromkeys(reasons, True)
+            if not reasons:
+                found.append(f"{path} {words} (against {old['version']})")
+    unused = [pattern for (_, pattern, _), used in listed.items() if not used]
     return found + [f"{pattern} is listed as corrected, but is as it was" for pattern in unused]
 
 
@@ -79,15 +89,22 @@ def count(record):
     return 1
 
 
-if __name__ == "__main__":
-    before, after = (json.loads(Path(name).read_text()) for name in sys.argv[1:])
-    reasons = tomllib.loads(Path(__file__).with_name("corrected.toml").read_text("utf-8"))
-    if broken := faults(before, after, reasons.get("correction", ())):
+def judge(new, releases, corrections):
+    """Exit with the faults, or say that there are none."""
+    if broken := faults(new, releases, corrections):
         # One line stands for all the items of a list.
-        lines = {line.split(" ")[0].rstrip("0123456789/"): line for line in reversed(broken)}
+        lines = {re.sub(r"/\d+(?=/|$)", "", line.split(" ")[0]): line for line in reversed(broken)}
         sys.exit(
             "\n".join(reversed(lines.values()))
-            + f"\n{len(broken):,} differences from the release. Mend them, or, if they are "
+            + f"\n{len(broken):,} differences from the releases. Mend them, or, if they are "
             "corrections, give the reason in .ci/release/corrected.toml."
         )
-    print(f"Compared {count(before):,} values with the release's: every promise is kept.")
+    for old in releases:
+        print(f"Compared {count(old):,} values with {old['version']}: every promise is kept.")
+
+
+if __name__ == "__main__":
+    after, *before = (json.loads(Path(name).read_text()) for name in sys.argv[1:])
+    judge(
+        after, before, tomllib.loads(Path(__file__).with_name("corrected.toml").read_text("utf-8"))
+    )

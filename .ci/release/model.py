@@ -1,7 +1,8 @@
-"""A QGIS user's model, with every algorithm of 1.0.0, that records what it gives.
+"""A QGIS user's saved model, with every algorithm, that records what it gives.
 
-Usage, in an empty folder and QGIS's Python: ``python model.py MODELS``. The release's run makes
-that folder and saves the model in it, and both runs open it. The record is ``record.json``.
+Usage, in an empty folder and QGIS's Python: ``python model.py STORED [RELEASE]``. A release's run
+saves a model in ``STORED/RELEASE``, and this tree's run opens those of all. The record is
+``record.json``.
 """
 
 import json
@@ -28,6 +29,16 @@ STEPS = {
     "hopkins": {"OBSERVED": HIGH, "WINDOW": 1, "M": 20, **QUICK},
     "homogeneity": {"COLUMNS": [RATE], "GROUPS": 4, "LINKAGE": 2, "METRIC": 0},
 }
+# A step is named for its algorithm, up to any underscore.
+SINCE_1_1 = {
+    "neighbortest": {"COLUMN": RATE, "KIND": 4, "STRATA": "state", "ALTERNATIVE": 1, **QUICK},
+    "scan": {"COLUMN": HIGH, "SHAPE": 1, "MAX_UNITS": 6, "WEIGHTS": 1, "DIRECTION": 2, **QUICK},
+    "scan_counts": {"COLUMN": "cases", "POPULATION": "people", "OVERDISPERSION": 2, **QUICK},
+    "report": {"OBSERVED": RATE, "KIND": 4, "DIRECTION": 1, **QUICK},
+    "join": {"TABLE": "in.csv", "ON": "fips=code"},
+    "hoeffding": {"COLUMNS": [RATE, "people"], "MISSING": 1, **QUICK},
+    "power": {"TESTS": [0], "PATTERNS": [1], "DATASETS": 20, **QUICK},
+}
 
 
 def start():
@@ -47,8 +58,13 @@ def start():
 
 def save(folder):
     """Save the model as the modeler does, with a value for every parameter."""
-    folder.mkdir()
+    folder.mkdir(parents=True)
     layer = geoclust.datasets.load("southeast_counties")
+    layer["people"] = 1000 + 37 * (layer.index % 50)
+    layer["cases"] = (layer["people"] * layer[RATE] / 1000).round().astype(int)
+    (folder / "in.csv").write_text(
+        "code,size\n" + "".join(f"{int(c)},{c[-2:]}\n" for c in layer.fips)
+    )
     layer.to_file(folder / "in.gpkg", VERSION="1.2")
     model, source = (
         core.QgsProcessingModelAlgorithm("all"),
@@ -57,8 +73,8 @@ def save(folder):
     model.addModelParameter(
         core.QgsProcessingParameterFeatureSource("units"), core.QgsProcessingModelParameter("units")
     )
-    for name, given in STEPS.items():
-        step, outputs = core.QgsProcessingModelChildAlgorithm(f"geoclust:{name}"), {}
+    for name, given in (STEPS if folder.name == "1.0.0" else STEPS | SINCE_1_1).items():
+        step, outputs = core.QgsProcessingModelChildAlgorithm(f"geoclust:{name.split('_')[0]}"), {}
         step.setChildId(name)
         assert set(given) <= {p.name() for p in step.algorithm().parameterDefinitions()}, name
         for parameter in step.algorithm().parameterDefinitions():
@@ -66,7 +82,7 @@ def save(folder):
             if not parameter.isDestination():
                 value = source.fromStaticValue(given.get(key, parameter.defaultValue()))
                 step.addParameterSources(key, [value])
-            elif parameter.type() == "sink":
+            elif parameter.type() == "sink" or name == "report":
                 outputs[key] = core.QgsProcessingModelOutput(key)
                 outputs[key].setChildId(name)
                 outputs[key].setChildOutputName(key)
@@ -92,12 +108,16 @@ def run(folder):
     assert model.fromFile(str(folder / "all.model3"))
     valid, problems = model.validate()
     assert valid, problems
-    given = {output.name(): "memory:" for output in model.destinationParameterDefinitions()}
-    given["units"] = shutil.copy(folder / "in.gpkg", "in.gpkg")
+    given = {
+        output.name(): "memory:" if output.type() == "sink" else "out.html"
+        for output in model.destinationParameterDefinitions()
+    }
+    given["units"] = shutil.copy(folder / "in.gpkg", f"{folder.name}.gpkg")
+    shutil.copy(folder / "in.csv", "in.csv")
     feedback = core.QgsProcessingFeedback()
     found, succeeded = model.run(given, context, feedback)
     assert succeeded, feedback.textLog()
-    assert set(found["CHILD_RESULTS"]) == set(STEPS)
+    assert set(found["CHILD_RESULTS"]) == set(model.childAlgorithms())
     return {
         step: {
             name: table(context.getMapLayer(value)) if name.startswith("OUTPUT") else value
@@ -126,9 +146,14 @@ def toolbox():
 
 if __name__ == "__main__":
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    running, models = start(), Path(sys.argv[1])
-    if not models.exists():
-        save(models)
-    record = {"package": geoclust.__file__, "toolbox": toolbox(), "model": run(models)}
+    running, stored, release = start(), Path(sys.argv[1]), "".join(sys.argv[2:])
+    if release:
+        save(stored / release)
+    record = {
+        "package": geoclust.__file__,
+        "version": geoclust.__version__,
+        "toolbox": toolbox(),
+        "model": {folder.name: run(folder) for folder in sorted(stored.glob(release or "*"))},
+    }
     Path("record.json").write_text(json.dumps(record))
     os._exit(0)  # Qt can crash as Python takes it apart
