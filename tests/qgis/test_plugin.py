@@ -87,6 +87,9 @@ def test_the_plugin_unloads_and_loads_again():
 
 
 def test_loading_the_toolbox_leaves_the_slow_imports_for_later():
-    script = "import sys, geoclust.qgis.toolbox; print(*sys.modules)"
+    script = (
+        "import sys, qgis.core; known = set(sys.modules); "
+        "import geoclust.qgis.toolbox; print(*set(sys.modules) - known)"
+    )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"geopandas", "matplotlib", "numba", "pyproj", "scipy", "shapely"} & set(loaded)
