@@ -1,53 +1,29 @@
-"""Users' programs depend on these names. Add to public_api.txt; never change or remove a line."""
+"""Users' programs depend on these names. Pin new ones with ``python -m tests.pins``."""
 
-import dataclasses
-import inspect
 import subprocess
 import sys
 
-import geoclust
-import geoclust.qgis
-from tests import reference
+import pytest
 
-
-def signature(name, function):
-    parameters = [
-        p.replace(annotation=p.empty) for p in inspect.signature(function).parameters.values()
-    ]
-    return f"{name}{inspect.Signature(parameters)}"
-
-
-def describe(name, thing):
-    if inspect.ismodule(thing):
-        for member in thing.__all__:
-            yield from describe(f"{name}.{member}", getattr(thing, member))
-    elif inspect.isfunction(thing):
-        assert "Returns" in thing.__doc__ or "Parameters" in thing.__doc__, name
-        yield signature(name, thing)
-    else:
-        yield name
-        if inspect.isclass(thing) and not issubclass(thing, Exception):
-            fields = (
-                [f.name for f in dataclasses.fields(thing)]
-                if dataclasses.is_dataclass(thing)
-                else []
-            )
-            for member in sorted({*dir(thing), *fields}):
-                if not member.startswith("_"):
-                    yield from describe(f"{name}.{member}", getattr(thing, member, None))
-
-
-def public_api():
-    taught = {"join": geoclust.files.join, "write_layer": geoclust.files.write_layer}
-    return [
-        *describe("geoclust", geoclust),
-        *describe("geoclust.qgis", geoclust.qgis),
-        *(signature(f"geoclust.files.{name}", function) for name, function in taught.items()),
-    ]
+from tests import pins
 
 
 def test_public_names_and_signatures_are_the_pinned_ones():
-    assert public_api() == (reference.DATA / "public_api.txt").read_text().splitlines()
+    assert pins.public_api() == pins.API.read_text().splitlines()
+
+
+@pytest.mark.parametrize(
+    ("new", "kept"),
+    [
+        ("f(a, b=1, *, c=2, d=3)", True),
+        ("f(a, b=1, *, d=3, c=2)", True),
+        ("f(a, d=3, b=1, *, c=2)", False),
+        ("f(a, b=1, *, c=3)", False),
+        ("g(a, b=1, *, c=2)", False),
+    ],
+)
+def test_the_pins_can_only_grow(new, kept):
+    assert kept != any(pins.lost_from_api(["f(a, b=1, *, c=2)"], [new]))
 
 
 def test_import_loads_nothing_slow():

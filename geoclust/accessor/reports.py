@@ -90,46 +90,45 @@ class ReportMethods(FrameMethods):
                 'Call it as report("report.html", observed).'
             )
         given["seed"] = options.seed_number(seed)
-        found = self._report(**given)
+        found = build_report(self._frame, **given)
         write_text(found.html(), target)
         return target
 
-    def _report(self, *, column: Any, weights: Any, title: str | None, **own: Any) -> Report:
-        """Run the tests of a report."""
-        from geoclust.inference.settings import Settings
-        from geoclust.prepare.kinds import MOST_CODES
-        from geoclust.prepare.lookup import per_row
-        from geoclust.prepare.names import name_columns
-        from geoclust.report.document import Report
-        from geoclust.study.survey import survey
 
-        frame, notes = self._frame, Notes()
-        testing = {one.name: own.pop(one.name) for one in shared.TESTING}
-        runs = found = names = None
-        surveyed = column is None or own["observed"] is not None or own["universe"] is not None
-        if not surveyed and any(own[name] is not None for name in _OF_VALUES):
-            own["observed"], column, surveyed = column, None, True  # as the other tests name it
-        if column is not None:  # first, as it is quick and may find a mistake
-            runs = CategoryMethods(frame).runs_test(weights, column, **testing)
-            named = own["name"] is not None and own["universe"] is None
-            names = (
-                per_row(frame, own["name"], "name", notes)
-                if named
-                else name_columns(frame)["names"]
-            )
-        if surveyed:
-            found = survey(frame, Settings.of(**testing), **own)
-        elif unused := [name for name in _NOT_OF_RUNS if own[name] is not None]:
-            notes.warn(
-                f"The runs test does not use {' or '.join(map(option, unused))}. To add the tests "
-                f"that do, name their column with {option('observed')}."
-            )
-        elif runs and (count := _different_numbers(runs.categories)) > MOST_CODES:
-            notes.warn(
-                f"The runs test takes each of the {count:,} different numbers as a category. To "
-                f"test them as numbers or counts, name their column with {option('observed')}."
-            )
-        return Report(found, runs, title, tuple(notes), names)
+def build_report(frame: Any, *, column: Any, weights: Any, title: str | None, **own: Any) -> Report:
+    """Run the tests of a report, which takes all the options of its entry in the catalogue."""
+    from geoclust.inference.settings import Settings
+    from geoclust.prepare.kinds import MOST_CODES
+    from geoclust.prepare.lookup import per_row
+    from geoclust.prepare.names import name_columns
+    from geoclust.report.document import Report
+    from geoclust.study.survey import survey
+
+    notes = Notes()
+    testing = {one.name: own.pop(one.name) for one in shared.TESTING}
+    runs = found = names = None
+    surveyed = column is None or own["observed"] is not None or own["universe"] is not None
+    if not surveyed and any(own[name] is not None for name in _OF_VALUES):
+        own["observed"], column, surveyed = column, None, True  # as the other tests name it
+    if column is not None:  # first, as it is quick and may find a mistake
+        runs = CategoryMethods(frame).runs_test(weights, column, **testing)
+        named = own["name"] is not None and own["universe"] is None
+        names = (
+            per_row(frame, own["name"], "name", notes) if named else name_columns(frame)["names"]
+        )
+    if surveyed:
+        found = survey(frame, Settings.of(**testing), **own)
+    elif unused := [name for name in _NOT_OF_RUNS if own[name] is not None]:
+        notes.warn(
+            f"The runs test does not use {' or '.join(map(option, unused))}. To add the tests "
+            f"that do, name their column with {option('observed')}."
+        )
+    elif runs and (count := _different_numbers(runs.categories)) > MOST_CODES:
+        notes.warn(
+            f"The runs test takes each of the {count:,} different numbers as a category. To "
+            f"test them as numbers or counts, name their column with {option('observed')}."
+        )
+    return Report(found, runs, title, tuple(notes), names)
 
 
 def _different_numbers(categories: Iterable[Any]) -> int:

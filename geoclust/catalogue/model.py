@@ -28,6 +28,7 @@ KINDS = {
     "marks": "str, Series or array",  # a column, or a condition on one
     "columns": "str or list of str",
     "layer": "GeoDataFrame",
+    "file": "str or path-like",
     "window": "str, polygon, GeoSeries or GeoDataFrame",
     "region": "str, mask, polygon, GeoSeries or GeoDataFrame",
     "frame": "str, (lower, upper) or polygon",
@@ -83,23 +84,26 @@ class Option:
 
 
 class Output(NamedTuple):
-    """Something that QGIS hands on; ``source`` is the result's attribute, if not the name."""
+    """A figure that QGIS hands on; ``source`` is the result's attribute, if not the name."""
 
     name: str
     label: str
     source: str = ""
 
 
-class Units(NamedTuple):
-    """The columns that each unit gets. The last one colours the map."""
+class Sink(NamedTuple):
+    """Where one of a result's ``layers()`` goes. ``name`` is QGIS's, and ``source`` its key."""
 
+    name: str
     label: str
-    columns: tuple[str, ...]
+    source: str
+    fields: tuple[str, ...] = ()  # those that QGIS adds to the input's features; by default all
+    colour: str = ""  # where the analysis returns a layer, the column of amounts to shade
 
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
-    """One method of ``gdf.clust``."""
+    """One method of ``gdf.clust``, or a ``function`` that takes the frame first."""
 
     method: str
     command: str
@@ -114,16 +118,18 @@ class Analysis:
     options: tuple[Option, ...]
     # Flags that each ask for the result's method of the same name, as a further result.
     follow_ups: tuple[Option, ...] = ()
-    views: tuple[Option, ...] = ()  # for the result's ``_viewed``, once it is made
+    views: tuple[Option, ...] = ()  # each is given to the finished result's ``with_NAME``
     geometry: Literal["needed", "welcome", "unused"] = "needed"
     plain_with: str = ""  # an option with which a plain table is enough
-    plot: str  # what the plot shows
+    plot: str = ""  # what the plot shows
     plot_kinds: tuple[str, ...] = ()
     outputs: tuple[Output, ...] = ()
     table: str = ""  # the label of ``to_frame()``, where it is a table of several rows
-    units: Units | None = None
-    layers: tuple[Output, ...] = ()  # written beside the units, and named after their source
-    document: bool = False  # the method writes a page, and ``_METHOD`` returns what it shows
+    sinks: tuple[Sink, ...] = ()  # that of the "units" comes first
+    returns_layer: bool = False  # a GeoDataFrame, and no result
+    document: bool = False  # the method writes a page, and ``function`` returns what it shows
+    function: str = ""  # "module:name", which the doors call in place of the method
+    doors: tuple[str, ...] = (PYTHON, SHELL, QGIS)
 
     def offered(self, door: str) -> list[Option]:
         everything = (*self.options, *self.views, *self.follow_ups)

@@ -44,25 +44,3 @@ LONG_TABLES = (
         "The value of units that the table does not list, such as 0 in a table of cases.",
     ),
 )
-
-_LABELS = {
-    "layer": "Sheet or layer",
-    "where": "Keep the rows where",
-    "header_row": "Row of the column names",
-    "missing": "Values that mean no value",
-    "encoding": "Encoding",
-    "delimiter": "Character between cells",
-    "decimal": "Decimal mark",
-}
-# Those of QGIS's algorithm that joins a table.
-JOINING = (
-    Option(
-        "on",
-        "text",
-        "Matching columns",
-        "The layer's field and the table's column that hold the same codes, as in GEOID=Code. If "
-        "they have the same name, that name is enough. Put commas between several keys.",
-        required=True,
-    ),
-    *(one.but(label=_LABELS[one.name]) for one in READING if one.name in _LABELS),
-)

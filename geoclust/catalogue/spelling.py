@@ -11,9 +11,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, NamedTuple
 
-from geoclust.catalogue import ANALYSES
+from geoclust.catalogue import ANALYSES, ENTRIES
 from geoclust.catalogue.model import PYTHON, QGIS, SHELL, Option
-from geoclust.catalogue.reading import JOINING, READING
+from geoclust.catalogue.reading import READING
 
 
 class Door(NamedTuple):
@@ -40,7 +40,7 @@ def speaking(**changes: str) -> Iterator[None]:
 
 def find(name: str, method: str) -> Option | None:
     """Return an analysis's option of that name, or else the first that any analysis has."""
-    entries = sorted(ANALYSES.values(), key=lambda entry: entry.method != method)
+    entries = [ENTRIES[method], *ANALYSES.values()] if method in ENTRIES else ANALYSES.values()
     known = (one for entry in entries for one in (*entry.options, *entry.views, *entry.follow_ups))
     return next((one for one in known if one.name == name), None)
 
@@ -51,12 +51,11 @@ def option(name: str, value: Any = _NO_VALUE) -> str:
     if door.name == PYTHON:
         return f"{name}={'' if value is _NO_VALUE else repr(value)}"
     found = find(name, door.method)
-    reading = any(one.name == name for one in READING)
+    # An analysis may have an option of its own with the name of one for reading files.
+    reading = door.method != "join" and any(one.name == name for one in READING)
     if reading and not (found and isinstance(value, str) and value in found.choices):
         found = None
     if door.name == QGIS:
-        if door.method == "join":
-            found = next((one for one in JOINING if one.name == name), found)
         label = f"'{found.label}'" if found and found.label else name.replace("_", " ")
         if value is _NO_VALUE:
             return label

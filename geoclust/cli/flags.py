@@ -124,15 +124,15 @@ def _outputs(entry: Analysis) -> Iterator[Flag]:
         yield Flag("--output, -o", "The .html file.", "Output", metavar="FILE", required=True)
     else:
         tables = ".csv, .xlsx, .parquet or .gpkg for its table"
-        if entry.units:
-            tables = ".gpkg, .shp, .csv, .xlsx and so on for the rows of FILE with their results"
+        if entry.sinks:
+            rows = "the layer" if entry.returns_layer else "the rows of FILE with their results"
+            tables = f".gpkg, .shp, .csv, .xlsx and so on for {rows}"
         help = f"Also write a file, by its suffix: .json, .txt or .html for the result; {tables}."
         yield Flag("--output, -o", help, "Output", metavar="FILE")
         help = "The layer or sheet to write. A GeoPackage keeps its other layers."
         yield Flag("--output-layer", help, "Output", metavar="NAME")
-    yield Flag(
-        "--plot", f"Draw {entry.plot} in a .png, .svg or .pdf file.", "Output", metavar="FILE"
-    )
+    help = f"Draw {entry.plot or 'the map'} in a .png, .svg or .pdf file."
+    yield Flag("--plot", help, "Output", metavar="FILE")
     if kinds := entry.plot_kinds:
         yield Flag("--plot-kind", "Which plot.", "Output", type=Word(kinds), default=kinds[0])
 

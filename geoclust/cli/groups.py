@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geoclust.cli.finding import Finding
+from geoclust.dispatch import Answer
 from geoclust.errors import InputError, Notes, counted, listing, warn
 from geoclust.files.names import folded
 from geoclust.prepare import values
@@ -23,7 +23,7 @@ class Group:
     value: Any = None
     title: str = ""
     universe: pd.DataFrame | None = None
-    finding: Finding | None = None
+    answer: Answer | None = None
     error: str | None = None
     warnings: list[str] = field(default_factory=list)
 

@@ -15,7 +15,7 @@ import pandas as pd
 from geoclust.catalogue.model import Analysis
 from geoclust.catalogue.spelling import speaking
 from geoclust.cli import conditions
-from geoclust.cli.flags import READ_OPTIONS
+from geoclust.cli.flags import FILE_KINDS, READ_OPTIONS
 from geoclust.cli.parsing import is_weights_file
 from geoclust.errors import InputError, Notes, suggestion, warn
 from geoclust.files.names import folded, source
@@ -29,12 +29,12 @@ from geoclust.windows.given import WINDOW_NAMES
 
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".gz", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _SHAPEFILES = (".shp", ".shz", ".zip", ".dbf")
-_ROLES = ("file", "join", "universe", "window", "region", "weights")
 
 
-def paths(flags: dict[str, Any]) -> list[str]:
+def paths(entry: Analysis, flags: dict[str, Any]) -> list[str]:
     """Return every input file, so that no output can replace one."""
-    given = (flags.get(role) for role in _ROLES)
+    others = (one.key for one in entry.options if one.kind in (*FILE_KINDS, "weights"))
+    given = (flags.get(role) for role in ("file", "join", *others))
     files = (source(path)[0] for path in given if isinstance(path, str) and path.strip())
     return [str(file) for file in files if os.path.exists(file)]
 
@@ -112,11 +112,12 @@ def _columns(flags: dict[str, Any], frame: pd.DataFrame) -> list[str] | None:
     return names if flags.get("columns") else None
 
 
-def other_layers(flags: dict[str, Any], frame: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Any]]:
+def other_layers(
+    entry: Analysis, flags: dict[str, Any], frame: pd.DataFrame
+) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Read the other files that flags name. Also return the frame, as --clip leaves it."""
-    found: dict[str, Any] = {}
-    if flags.get("universe") is not None:
-        found["universe"] = _read_layer("universe", flags)
+    roles = (one.key for one in entry.options if one.kind == "layer")
+    found = {role: _read_layer(role, flags) for role in roles if flags[role] is not None}
     if (window := flags.get("window")) is not None:
         name = caseless(window).replace("-", "_")
         if name not in WINDOW_NAMES and not _looks_like_file(window):

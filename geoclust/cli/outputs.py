@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from geoclust import files
-from geoclust.catalogue.model import Analysis, Output
+from geoclust.catalogue.model import Analysis
 from geoclust.cli import console
+from geoclust.cli.formats import Answers
 from geoclust.cli.groups import Group
-from geoclust.cli.views import Findings
 from geoclust.errors import InputError
 from geoclust.files.names import unused
 
@@ -27,10 +28,11 @@ class Outputs:
 
     def __init__(self, entry: Analysis, flags: dict[str, Any], inputs: list[str]) -> None:
         self._output, self._plot, self._inputs = flags["output"], flags["plot"], inputs
-        self._layer = flags.get("output_layer")
+        self._layer, self._plot_kind = flags.get("output_layer"), flags.get("plot_kind")
+        self._further = [one.source for one in entry.sinks[1:]]
         self._suffix = _suffix(self._output)
         self._tags: dict[str, str] = {}
-        self.wants_rows = bool(entry.units and self._output and self._suffix not in _DOCUMENTS)
+        self.wants_rows = bool(entry.sinks and self._output and self._suffix not in _DOCUMENTS)
         for path in (self._output, self._plot):
             if path is not None:
                 files.check_output(path, inputs)
@@ -40,7 +42,9 @@ class Outputs:
             _require(self._output, _PAGES)
         elif self.wants_rows:
             files.output_format(self._output)
-            for path in [] if files.holds_layers(self._output) else map(self._beside, entry.layers):
+            for path in (
+                [] if files.holds_layers(self._output) else map(self._beside, self._further)
+            ):
                 files.check_output(path, inputs)
         elif self._output is not None:
             _require(self._output, (*_DOCUMENTS, *_TABLES))
@@ -59,41 +63,48 @@ class Outputs:
                 for path in filter(None, each):
                     files.check_output(self._own(path, group), self._inputs)
 
-    def write(self, findings: Findings) -> None:
+    def write(self, answers: Answers) -> None:
         """Write every file, and name each on stderr."""
         inputs = self._inputs
         if self._output is not None and self._suffix not in _PAGES:
             if self._suffix in _DOCUMENTS:
-                text = findings.json() if self._suffix == ".json" else findings.text()
+                text = answers.json() if self._suffix == ".json" else answers.text()
                 files.write_text(text, self._output, inputs=inputs)
-            elif self.wants_rows and findings.entry.layers:
-                self._write_layers(findings)
+            elif self.wants_rows:
+                self._write_layers(answers)
             else:
-                table = findings.rows() if self.wants_rows else findings.table()
-                files.write_layer(table, self._output, layer=self._layer, inputs=inputs)
+                files.write_layer(answers.table(), self._output, layer=self._layer, inputs=inputs)
             console.tell(f"Wrote {self._output}")
-        for group, finding in findings.finished():
+        for group, answer in answers.finished():
             if self._suffix in _PAGES:
                 path = self._own(self._output, group)
                 # Whoever is sent the page never sees stderr, where doubts about the files went.
-                notes = dict.fromkeys([*findings.warnings, *finding.notes()])
-                files.write_text(finding.html(list(notes)), path, inputs=inputs)
+                notes = dict.fromkeys([*answers.warnings, *answer.notes()])
+                names = (Path(answers.flags[role] or "").name for role in ("file", "join"))
+                source = " · ".join(filter(None, [*names, group.title]))
+                page = answer.html(source, list(notes), self._plot_kind)
+                files.write_text(page, path, inputs=inputs)
                 console.tell(f"Wrote {path}")
             if self._plot is not None:
                 from geoclust.report.figures import save
 
                 path = self._own(self._plot, group)
                 with files.atomic_write(path, inputs=inputs) as temporary:
-                    save(finding.draw, temporary, _suffix(path)[1:], group.title)
+                    save(
+                        partial(answer.plot, self._plot_kind),
+                        temporary,
+                        _suffix(path)[1:],
+                        group.title,
+                    )
                 console.tell(f"Wrote {path}")
 
-    def _write_layers(self, findings: Findings) -> None:
+    def _write_layers(self, answers: Answers) -> None:
         """Write the units and the further layers: into one file if it can hold them."""
-        path, inputs, rows = self._output, self._inputs, findings.rows()
-        layers = {layer: findings.table(layer.source) for layer in findings.entry.layers}
-        if files.holds_layers(path):
+        path, inputs, rows = self._output, self._inputs, answers.layer("units")
+        layers = {key: answers.layer(key) for key in self._further}
+        if layers and files.holds_layers(path):
             name = self._layer or Path(path).stem
-            named = {name + layer.source: table for layer, table in layers.items()}
+            named = {f"{name}_{key}": table for key, table in layers.items()}
             files.write_layers({name: rows} | named, path, inputs=inputs)
             return
         files.write_layer(rows, path, layer=self._layer, inputs=inputs)
@@ -101,10 +112,10 @@ class Outputs:
             files.write_layer(table, self._beside(layer), inputs=inputs)
             console.tell(f"Wrote {self._beside(layer)}")
 
-    def _beside(self, layer: Output) -> str:
+    def _beside(self, layer: str) -> str:
         """Return the name of a further layer's own file: ``clusters_outlines.shp``."""
         cut = -len(files.output_format(self._output))
-        return f"{self._output[:cut]}{layer.source}{self._output[cut:]}"
+        return f"{self._output[:cut]}_{layer}{self._output[cut:]}"
 
     def _own(self, path: str, group: Group) -> str:
         """Return the name of a file that each group has its own of: ``plot-GA.png``."""

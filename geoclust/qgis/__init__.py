@@ -41,17 +41,22 @@ def from_layer(layer: QgsVectorLayer) -> GeoDataFrame:
     return frame_of_layer(layer)
 
 
-def to_layer(result: Any, *, name: str | None = None, groups: int | None = None) -> QgsVectorLayer:
+def to_layer(
+    result: Any, *, name: str | None = None, groups: int | None = None, layer: str = "units"
+) -> QgsVectorLayer:
     """Make a styled memory layer from a result that has an answer for each unit.
 
     Parameters
     ----------
-    result : LocalRunsResult, HomogeneityResult or GeoDataFrame
-        A GeoDataFrame is coloured by its ``verdict`` or ``group`` column, if it has one.
+    result : Result or GeoDataFrame
+        A GeoDataFrame is coloured by the first of its columns that is called ``verdict``,
+        ``spot``, ``group``, ``cluster`` or ``count``.
     name : str, optional
         The layer's name; by default that of the analysis.
     groups : int, optional
         For a homogeneity analysis, the number of groups; by default its elbow.
+    layer : {"units", "outlines"}, default "units"
+        Which of the result's layers: its units, or the outlines of its clusters.
 
     Returns
     -------
@@ -66,7 +71,7 @@ def to_layer(result: Any, *, name: str | None = None, groups: int | None = None)
     _require_qgis()
     from geoclust.qgis.writing import layer_of_result
 
-    return layer_of_result(result, name, groups)
+    return layer_of_result(result, name, groups, layer)
 
 
 def _require_qgis() -> None:

@@ -44,6 +44,12 @@ SKIP_VALIDITY_CHECKS = _moved(
     "QgsProcessingFeatureSource",
     "FlagSkipGeometryValidityChecks",
 )
+TIMES_FROM_EXPRESSIONS = _moved(
+    "VectorTemporalMode",
+    "FeatureDateTimeStartAndEndFromExpressions",
+    "QgsVectorLayerTemporalProperties",
+    "ModeFeatureDateTimeStartAndEndFromExpressions",
+)
 PREFERRED_WKT = _moved(
     "CrsWktVariant", "Preferred", "QgsCoordinateReferenceSystem", "WKT_PREFERRED"
 )

@@ -48,7 +48,7 @@ def map_of(found: Survey) -> tuple[Picture, str]:
         caption = "Each category has its own colour."
     else:
         caption = f"The shades show {measure}, and darker is higher."
-    if scan._n_significant:
+    if scan.n_clusters:
         caption += " The clusters are outlined and numbered."
     elif len(scan.clusters):
         caption += " The dashed line is the best candidate for a cluster."

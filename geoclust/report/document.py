@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from geoclust.report import methods, sections
+from geoclust.report import sections
 from geoclust.report.rendering import render
 
 if TYPE_CHECKING:
@@ -56,30 +56,24 @@ class Report:
     def plot(self) -> Axes:
         return self.results()[0].plot()
 
-    def _viewed(self) -> Report:
-        return self
+    def to_table(self) -> Any:
+        return self.results()[0].to_table()
 
-    def _flat_table(self) -> Any:
-        return self.results()[0]._flat_table()
-
-    def _document(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         return {key: result and result.to_dict() for key, result in self._results().items()}
 
     def html(self, source: str = "", notes: Sequence[str] | None = None) -> str:
         """Return the page. ``source`` names the data, and ``notes`` replace the results' own."""
         found, runs = self.survey, self.runs
-        paragraphs, question = [], ""
-        if found is not None:
-            paragraphs += [methods.of_neighbors(found.neighbors), methods.of_scan(found.scan)]
-            question = f"Is {found.neighbors._subject()} clustered, and where?"
-            if found.comparison is not None:
-                paragraphs.append(methods.of_comparison(found.comparison))
-                question = f"Are the {found.comparison._subject()} clustered, and where?"
-            elif found.neighbors.column is None:
-                question = "Are the values clustered, and where?"
-        if runs is not None:
-            paragraphs.append(methods.of_runs(runs))
-            question = question or f"Do neighbours tend to share {runs._sequences.subject()}?"
+        methods = [one.methods() for one in self._results().values() if one is not None]
+        if found is None:
+            question = f"Do neighbours tend to share {self.results()[0].summary().subject}?"
+        else:
+            subject = self.results()[0].summary().subject
+            verb = "Are" if found.comparison or subject == "the values" else "Is"
+            question = f"{verb} {subject} clustered, and where?"
+            if found.comparison:
+                methods.insert(2, methods.pop(0))
         values = {
             "title": self.title or question,
             "source": source,
@@ -88,7 +82,7 @@ class Report:
             "comparison": found and found.comparison and sections.comparison(found.comparison),
             "runs": runs and sections.runs(runs, self.names),
             "notes": list(dict.fromkeys(self.notes if notes is None else notes)),
-            "methods": paragraphs,
-            "references": methods.references(paragraphs),
+            "methods": [one.text for one in methods],
+            "references": sorted({work for one in methods for work in one.references}),
         }
         return render("report.html", values)

@@ -6,16 +6,14 @@ import datetime
 import re
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jinja2
 
 from geoclust._version import __version__
 from geoclust.errors import InputError
 from geoclust.report.figures import picture
-
-if TYPE_CHECKING:
-    from geoclust.results.base import Result
+from geoclust.results.base import Result
 
 
 @cache
@@ -58,7 +56,7 @@ def page(result: Result) -> str:
     >>> "Clustered" in page(counties.clust.ann("high_unemployment", seed=1))
     True
     """
-    if not hasattr(result, "_summary"):
+    if not isinstance(result, Result):
         raise InputError(
             f"page takes a result, such as that of gdf.clust.ann(), not a {type(result).__name__}."
         )
@@ -67,7 +65,7 @@ def page(result: Result) -> str:
 
 def result_page(result: Result, notes: Sequence[str], draw: Callable[[], Any]) -> str:
     """Lay out a result with these notes, and the plot that ``draw`` makes."""
-    summary = result._summary()
+    summary = result.summary()
     try:
         plot = picture(draw)
     except InputError:  # such as the map of a table with no geometry

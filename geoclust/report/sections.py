@@ -40,10 +40,10 @@ _RATES = {
 def whether(found: Survey) -> dict[str, Any]:
     """Lay out the neighbour test."""
     result = found.neighbors
-    summary = result._summary()
+    summary = result.summary()
     return {
         "lead": summary.headline.rstrip("."),
-        "sentence": (found.comparison or result)._summary().answer,
+        "sentence": (found.comparison or result).summary().answer,
         "verdict": result.verdict,
         "meaning": _meaning(result),
         "facts": summary.facts,
@@ -68,7 +68,7 @@ def _meaning(result: NeighborResult) -> str:
 def where(found: Survey) -> dict[str, Any]:
     """Lay out the scan, and say why its answer can differ from the neighbour test's."""
     scan, everywhere = found.scan, found.neighbors.verdict
-    summary, said = scan._summary(), scan._sentences
+    summary, said = scan.summary(), scan.to_table()["summary"].tolist()
     differ = ""
     if scan.verdict == "clustered" and everywhere != "clustered":
         differ = (
@@ -116,8 +116,8 @@ def comparison(result: CompareResult) -> dict[str, Any]:
         "rows": rows,
         "table": compare_text.table(result, radii=True),
         "key": compare_text.key(result),
-        "ann": result.ann._summary().whole_answer,
-        "k": result.ripley_k._summary().whole_answer,
+        "ann": result.ann.summary().whole_answer,
+        "k": result.ripley_k.summary().whole_answer,
         "plots": _plots(result) if result.permutations else None,
     }
 
@@ -146,7 +146,7 @@ def runs(result: RunsResult, names: pd.Series | None) -> dict[str, Any]:
         ax.set_title("", loc="left")
         return ax
 
-    summary, sequences, mapped = result._summary(), result._sequences, None
+    summary, sequences, mapped = result.summary(), result._sequences, None
     if sequences.shapes is not None:
         labels, units = sequences.labels, sequences.neighbours
         own = [None] * len(units.rows) if names is None else names.iloc[units.rows]
@@ -159,7 +159,7 @@ def runs(result: RunsResult, names: pd.Series | None) -> dict[str, Any]:
         "lead": summary.headline.rstrip("."),
         "sentence": summary.answer,
         "verdict": result.verdict,
-        "subject": sequences.subject(),
+        "subject": summary.subject,
         "facts": summary.facts,
         "map": mapped,
         "plot": picture(lambda: untitled("runs", (5.6, 3.3))),

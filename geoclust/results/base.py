@@ -11,6 +11,8 @@ import pandas as pd
 
 from geoclust.catalogue import ANALYSES
 from geoclust.catalogue.spelling import named
+from geoclust.results.layers import MapLayer
+from geoclust.results.methods import Methods
 from geoclust.results.plain import plain
 from geoclust.results.summary import Summary, p_clause, show_p
 
@@ -42,8 +44,14 @@ class Result(ABC):
     notes: tuple[str, ...]
 
     @abstractmethod
-    def _summary(self) -> Summary:
-        """Put the result in words."""
+    def summary(self) -> Summary:
+        """Return the parts of the printed text.
+
+        Returns
+        -------
+        Summary
+            With the ``title``, the ``whole_answer``, the labelled ``facts`` and the ``advice``.
+        """
 
     @abstractmethod
     def plot(self, ax: Axes | None = None) -> Any:
@@ -72,31 +80,45 @@ class Result(ABC):
         """
         return dict(plain(self._public()))
 
-    def _viewed(self, **views: Any) -> Result:
-        """Return the result as the catalogue's ``views`` show it."""
-        return self
+    def to_table(self) -> pd.DataFrame:
+        """Return a table that can stand alone in a file, as the command line writes it.
 
-    def _document(self) -> dict[str, Any]:
-        """Return the JSON of the command line."""
-        return self.to_dict()
-
-    def _flat_table(self) -> pd.DataFrame:
-        """Return a table that can stand alone in a file."""
+        Returns
+        -------
+        DataFrame
+            `to_frame`, with the overall answer added where that lacks it.
+        """
         return self.to_frame()
 
-    def _unit_table(self) -> pd.DataFrame:
-        """Return the new columns of each unit, on the layer's index, if the catalogue has any."""
-        return pd.DataFrame(self.to_frame().select_dtypes(exclude="geometry"))
+    def layers(self) -> dict[str, MapLayer]:
+        """Return what can be mapped, and how to colour it.
+
+        Returns
+        -------
+        dict of MapLayer
+            ``"units"`` if each unit has an answer, and ``"outlines"`` if there are clusters.
+        """
+        return {}
+
+    def methods(self) -> Methods:
+        """Describe what was done, ready to paste into a paper.
+
+        Returns
+        -------
+        geoclust.results.methods.Methods
+            With the ``text`` and its ``references``.
+        """
+        return Methods("")
 
     def _public(self) -> dict[str, Any]:
         names = (field.name for field in fields(self))
         return {name: getattr(self, name) for name in names if not name.startswith("_")}
 
     def __repr__(self) -> str:
-        return self._summary().text(self.notes)
+        return self.summary().text(self.notes)
 
     def _repr_html_(self) -> str:
-        return self._summary().html(self.notes)
+        return self.summary().html(self.notes)
 
 
 @result
@@ -139,6 +161,16 @@ class SignificanceResult(Result):
                 f"{named('permutations')} above 0."
             )
         return f"{self.verdict.capitalize()} ({p_clause(self.pvalue)})."
+
+    def _test_settings(self) -> str:
+        """Return the last sentence of the methods."""
+        sides = "two-sided"
+        if self.alternative != sides:
+            sides = f"one-sided, towards {self.alternative}"
+        return (
+            f"Testing was {sides}, at a significance level of {self.alpha:g}, with the random "
+            f"seed {self.seed}."
+        )
 
     def _test_facts(self, closed_form: str) -> list[tuple[str, str]]:
         """Return the last lines of the figures; ``closed_form`` names the asymptotic law."""

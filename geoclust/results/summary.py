@@ -45,7 +45,7 @@ def p_clause(pvalue: float | None) -> str:
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Cells that are already text; ``align`` has an ``l`` or ``r`` for each column."""
 
     header: Sequence[str]
@@ -86,23 +86,25 @@ def as_html(text: str) -> str:
 class Summary:
     """Title, the answer in a sentence, labelled figures, tables, then advice.
 
-    A ``headline``, such as ``Clustered (p = 0.002).``, opens the answer.
+    A ``headline``, such as ``Clustered (p = 0.002).``, opens the answer. The ``subject`` names
+    what was tested, such as ``the rate of 'deaths'``.
     """
 
     title: str
     answer: str
     facts: Sequence[tuple[str, str]] = ()
-    tables: Sequence[Table] = ()
+    tables: Sequence[TextTable] = ()
     advice: Sequence[str] = ()
     headline: str = ""
+    subject: str = ""
 
     @property
     def whole_answer(self) -> str:
         """The headline with its explanation."""
         return f"{self.headline} {self.answer}".strip()
 
-    def _all_tables(self) -> list[Table]:
-        return [*([Table((), self.facts, "ll")] if self.facts else []), *self.tables]
+    def _all_tables(self) -> list[TextTable]:
+        return [*([TextTable((), self.facts, "ll")] if self.facts else []), *self.tables]
 
     def text(self, notes: Sequence[str]) -> str:
         """Lay the summary out for a console."""

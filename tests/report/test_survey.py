@@ -42,7 +42,13 @@ def test_it_holds_the_answers_of_both_tests_run_alone(cells, report, column, mor
     assert whether.verdict == where.verdict == "clustered"
     assert f"Is the map as a whole clustered? Clustered (p = {whether.pvalue:.3f})" in text
     assert f"Does any one area stand out? Clustered (p = {where.pvalue:.3f})" in text
-    for part in (whether._figure(), *where._sentences, "Kulldorff, M.", "Moran, P.", tip):
+    for part in (
+        whether._figure(),
+        *where.to_table()["summary"],
+        "Kulldorff, M.",
+        "Moran, P.",
+        tip,
+    ):
         assert part in text
     assert ("What the usual tests say" in text) == (column == "wet")
     assert ("Assunção" in text) == (column == "cases")

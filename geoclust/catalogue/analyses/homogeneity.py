@@ -1,7 +1,7 @@
 """Homogeneity analysis."""
 
 from geoclust.catalogue import shared
-from geoclust.catalogue.model import SHELL, Analysis, Option, Output, Units
+from geoclust.catalogue.model import SHELL, Analysis, Option, Output, Sink
 
 _LINKAGES = ("average", "ward", "complete", "single", "weighted", "centroid", "median")
 ENTRY = Analysis(
@@ -79,10 +79,10 @@ ENTRY = Analysis(
     plot="the curve and dendrogram",
     plot_kinds=("both", "curve", "dendrogram", "map"),
     outputs=(
-        Output("ELBOW", "Number of groups at the elbow", "_elbow"),
-        Output("N_GROUPS", "Number of groups used", "_cut"),
-        Output("HOMOGENEITY", "H of those groups", "_homogeneity_of_cut"),
+        Output("ELBOW", "Number of groups at the elbow"),
+        Output("N_GROUPS", "Number of groups used", "groups"),
+        Output("HOMOGENEITY", "H of those groups", "score"),
     ),
     table="Homogeneity curve",
-    units=Units("Homogeneity groups", ("group",)),
+    sinks=(Sink("OUTPUT", "Homogeneity groups", "units"),),
 )

@@ -2,8 +2,9 @@
 
 from geoclust.catalogue import shared
 from geoclust.catalogue.analyses.runs import HOW, OPTIONS
-from geoclust.catalogue.model import Analysis, Output, Units
+from geoclust.catalogue.model import Analysis, Output, Sink
 
+_FIELDS = ("runs", "expected", "zscore", "pvalue", "pvalue_fdr", "verdict")
 ENTRY = Analysis(
     method="local_runs_test",
     command="local-runs",
@@ -27,11 +28,9 @@ ENTRY = Analysis(
     ),
     plot="the map of verdicts",
     outputs=(
-        Output("N_CLUSTERED", "Number of clustered units", "_n_clustered"),
-        Output("N_DISPERSED", "Number of dispersed units", "_n_dispersed"),
+        Output("N_CLUSTERED", "Number of clustered units"),
+        Output("N_DISPERSED", "Number of dispersed units"),
         shared.SEED_USED,
     ),
-    units=Units(
-        "Local runs test", ("runs", "expected", "zscore", "pvalue", "pvalue_fdr", "verdict")
-    ),
+    sinks=(Sink("OUTPUT", "Local runs test", "units", _FIELDS),),
 )

@@ -47,4 +47,5 @@ ENTRY = Analysis(
     keywords="html,summary",
     plot="the first test",
     document=True,
+    function="accessor.reports:build_report",
 )

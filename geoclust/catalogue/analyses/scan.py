@@ -1,7 +1,7 @@
 """The scan statistic."""
 
 from geoclust.catalogue import shared
-from geoclust.catalogue.model import Analysis, Option, Output, Units
+from geoclust.catalogue.model import Analysis, Option, Output, Sink
 
 SHAPE = Option(
     "shape",
@@ -76,6 +76,7 @@ NAME = Option(
 _PERMUTATIONS = shared.PERMUTATIONS.but(
     help="The number of random draws. With 0, the best cluster is found but not tested."
 )
+_FIELDS = ("direction", "llr", "pvalue", "verdict", "cluster")
 ENTRY = Analysis(
     method="scan",
     command="scan",
@@ -104,10 +105,12 @@ ENTRY = Analysis(
     plot="the map of clusters",
     outputs=(
         Output("STATISTIC", "Log likelihood ratio of the best cluster"),
-        Output("N_CLUSTERS", "Number of significant clusters", "_n_significant"),
+        Output("N_CLUSTERS", "Number of significant clusters"),
         *shared.DECISION,
         shared.N_UNITS,
     ),
-    units=Units("Units with their cluster", ("direction", "llr", "pvalue", "verdict", "cluster")),
-    layers=(Output("OUTPUT_CLUSTERS", "Outlines of the clusters", "_outlines"),),
+    sinks=(
+        Sink("OUTPUT", "Units with their cluster", "units", _FIELDS),
+        Sink("OUTPUT_CLUSTERS", "Outlines of the clusters", "outlines"),
+    ),
 )

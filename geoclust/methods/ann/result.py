@@ -87,7 +87,7 @@ class AnnResult(SignificanceResult, PatternFields):
 
         return plot_ann(ax, self)
 
-    def _summary(self) -> Summary:
+    def summary(self) -> Summary:
         neighbour = "nearest neighbour" if self.k == 1 else f"neighbour number {self.k}"
         answer = self._verdict_sentence()
         ratio = show(self.statistic)

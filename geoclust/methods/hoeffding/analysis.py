@@ -20,7 +20,7 @@ from geoclust.inference.pvalues import verdict
 from geoclust.inference.settings import Settings
 from geoclust.methods.hoeffding.pairs import (
     FEWEST_ROWS,
-    Outcome,
+    PairTest,
     PairTester,
     Ranked,
     against_lag,
@@ -34,7 +34,7 @@ from geoclust.prepare.numeric import NumericTable
 if TYPE_CHECKING:
     from geoclust.prepare.neighbours import Neighbours
 
-_Cells = dict[tuple[int, int], Outcome]
+_Cells = dict[tuple[int, int], PairTest]
 
 
 def upper_tail(
@@ -188,7 +188,7 @@ def hoeffding_of_table(
         _note_smoothness(tests, smooth, table.columns.tolist(), settings.alpha, notes)
     for i, column in enumerate(ranked):
         usable = len(column.codes) >= FEWEST_ROWS and column.levels > 1
-        cells[i, i] = Outcome(len(column.codes), d_value(column, column) if usable else math.nan)
+        cells[i, i] = PairTest(len(column.codes), d_value(column, column) if usable else math.nan)
     cells |= {(j, i): outcome for (i, j), outcome in tests.items()}
     return _result(cells, tests, table.columns, None, missing, settings, notes)
 
@@ -238,7 +238,7 @@ def _checked(
     return table
 
 
-def _note_reliability(outcomes: list[Outcome], settings: Settings, notes: Notes) -> None:
+def _note_reliability(outcomes: list[PairTest], settings: Settings, notes: Notes) -> None:
     if settings.permutations:
         settings.check_reach(notes, doubled=False)
     if any(outcome.rough for outcome in outcomes):

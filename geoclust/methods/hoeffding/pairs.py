@@ -37,7 +37,7 @@ class Ranked(NamedTuple):
         return cls(order, starts, codes, int(np.count_nonzero(starts)))
 
 
-class Outcome(NamedTuple):
+class PairTest(NamedTuple):
     """One test. ``fault`` says why there is no statistic."""
 
     n: int
@@ -93,13 +93,13 @@ class PairTester:
     settings: Settings
     _nulls: dict[tuple[bytes, ...], np.ndarray] = field(default_factory=dict)
 
-    def test(self, x: Ranked, y: Ranked, inflation: float | None = None) -> Outcome:
+    def test(self, x: Ranked, y: Ranked, inflation: float | None = None) -> PairTest:
         """Test a pair; on a map, ``inflation`` rows count as one independent row."""
         n = len(x.codes)
         if n < FEWEST_ROWS:
-            return Outcome(n, fault=f"fewer than {FEWEST_ROWS} complete rows")
+            return PairTest(n, fault=f"fewer than {FEWEST_ROWS} complete rows")
         if min(x.levels, y.levels) < 2:
-            return Outcome(n, fault="a constant column")
+            return PairTest(n, fault="a constant column")
         (statistic,) = self.settings.runner.map(lambda _: d_value(x, y), [0], "Hoeffding's D")
         pvalue = asymptotic = hoeffding_pvalue(statistic, n)
         draws = np.empty(0)
@@ -116,7 +116,7 @@ class PairTester:
                 constant = 30 * _spread(x) * _spread(y) / (n - 1) - float(draws.mean())
             fair = min(statistic, (statistic + constant) / inflation - constant)
             spatial = _upper_tail(fair, draws) if len(draws) else hoeffding_pvalue(fair, n)
-        return Outcome(n, statistic, pvalue, asymptotic, draws, rough, pvalue_spatial=spatial)
+        return PairTest(n, statistic, pvalue, asymptotic, draws, rough, pvalue_spatial=spatial)
 
     def _null(self, *starts: np.ndarray) -> np.ndarray:
         # D is symmetric, and sorting the two makes a seeded p-value symmetric too.
@@ -177,25 +177,25 @@ class _Lagged:
         return self.statistics(rng.permuted(np.tile(units, (draws, 1)), axis=1))
 
 
-def against_lag(column: np.ndarray, weights: Any, settings: Settings) -> Outcome:
+def against_lag(column: np.ndarray, weights: Any, settings: Settings) -> PairTest:
     """Test a column against the weighted mean of each unit's neighbours that have a value."""
     present = np.flatnonzero(~np.isnan(column))
     weights = weights[present][:, present]
     linked = np.flatnonzero(np.diff(weights.indptr))
     n = len(linked)
     if n < FEWEST_ROWS:
-        return Outcome(n, fault=f"fewer than {FEWEST_ROWS} units with a value and a neighbour")
+        return PairTest(n, fault=f"fewer than {FEWEST_ROWS} units with a value and a neighbour")
     values, weights = column[present], weights[linked].astype(float)
     if np.ptp(values[linked]) == 0:
-        return Outcome(n, fault="a constant column")
+        return PairTest(n, fault="a constant column")
     totals = np.add.reduceat(weights.data, weights.indptr[:-1])
     weights.data /= np.repeat(totals, np.diff(weights.indptr))
     task = _Lagged(values, Ranked.of(values), weights, linked)
     as_observed = np.arange(len(values))[None]
     if task.lags(as_observed)[1].sum() < 2:
-        return Outcome(n, fault="a constant lag")
+        return PairTest(n, fault="a constant lag")
     statistic = float(task.statistics(as_observed)[0])
     cost = 2 * row_cost(len(values)) + weights.nnz * 1e-9
     draws = settings.simulate(task, cost=cost, label="Hoeffding draws")
     pvalue = _upper_tail(statistic, draws) if len(draws) else math.nan
-    return Outcome(n, statistic, pvalue, draws=draws)
+    return PairTest(n, statistic, pvalue, draws=draws)

@@ -12,7 +12,7 @@ from geoclust.catalogue.docstrings import documented
 from geoclust.catalogue.spelling import named
 from geoclust.errors import counted, listing
 from geoclust.results.base import Result, SignificanceResult, result
-from geoclust.results.summary import Summary, Table, show, show_p
+from geoclust.results.summary import Summary, TextTable, show, show_p
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,7 +54,7 @@ class HoeffdingResult(SignificanceResult):
     x: str
     y: str
 
-    def _summary(self) -> Summary:
+    def summary(self) -> Summary:
         pair = f"{self.x!r} and {self.y!r}"
         meaning = f"These rows give no clear sign of a relation between {pair}."
         if self.verdict == "dependent":
@@ -166,7 +166,7 @@ class HoeffdingMatrixResult(Result):
             answer += f" The strongest is {top.x!r} with {top.y!r} (D = {show(top.statistic, 3)})."
         return answer
 
-    def _summary(self) -> Summary:
+    def summary(self) -> Summary:
         tests = self.to_frame().astype({"x": object, "y": object})
         tests = tests.sort_values("statistic", ascending=False, kind="stable")
         shown = {"pvalue": "p-value"}
@@ -203,7 +203,7 @@ class HoeffdingMatrixResult(Result):
             "Hoeffding's D" + ("" if self.weights is None else " against the spatial lag"),
             self._answer(tests),
             facts,
-            [Table(header, lines, f"llrr{'r' * len(shown)}l")],
+            [TextTable(header, lines, f"llrr{'r' * len(shown)}l")],
             advice,
         )
 

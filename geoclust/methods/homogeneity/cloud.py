@@ -17,7 +17,7 @@ from scipy.sparse.csgraph import breadth_first_order
 from geoclust.catalogue.spelling import option
 from geoclust.execution.threads import checkpoint
 from geoclust.kernels.condensed import within_sums
-from geoclust.methods.homogeneity.distances import Measured, Rows
+from geoclust.methods.homogeneity.distances import MetricDistances, Rows
 from geoclust.methods.homogeneity.skewed import Skewed
 from geoclust.methods.homogeneity.tree import Tree, free_linkage, region_linkage
 
@@ -50,7 +50,7 @@ def obstacle(rows: Rows, method: str, graph: Any, parent_distance: float) -> str
 class Cloud:
     """Draws the mean distance within the halves, as a share of that in the whole cloud."""
 
-    measure: Measured  # holds no rows
+    measure: MetricDistances  # holds no rows
     n: int
     centre: np.ndarray
     root: np.ndarray  # of the covariance
@@ -66,7 +66,7 @@ class Cloud:
     ) -> Cloud:
         """Fit the cloud to these rows. Of a large region it covers one connected piece."""
         measure = rows.distances
-        assert isinstance(measure, Measured)
+        assert isinstance(measure, MetricDistances)
         values, n = measure.values[members], min(len(members), MOST_ROWS)
         centre = values.mean(axis=0)
         scores, spreads, axes = np.linalg.svd(values - centre, full_matrices=False)

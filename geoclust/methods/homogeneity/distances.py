@@ -61,7 +61,7 @@ class Distances(ABC):
 
 
 @dataclass(frozen=True)
-class Measured(Distances):
+class MetricDistances(Distances):
     """Distances computed from a table when they are needed."""
 
     n: int
@@ -70,7 +70,7 @@ class Measured(Distances):
     parameters: dict[str, np.ndarray]
 
     @classmethod
-    def of(cls, table: NumericTable, metric: str, scale: bool, notes: Notes) -> Measured:
+    def of(cls, table: NumericTable, metric: str, scale: bool, notes: Notes) -> MetricDistances:
         """Check a table without missing values."""
         metric = "cityblock" if metric == "manhattan" else metric
         rows = table.values
@@ -244,7 +244,7 @@ class Rows:
             whole = NumericTable.of(data, notes)
             table, kept = (whole if keep is None else whole.take(keep)).complete(notes)
             table.require_rows(FEWEST_ROWS, "Homogeneity")
-            measured = Measured.of(table, metric, scale, notes)
+            measured = MetricDistances.of(table, metric, scale, notes)
             return cls(measured, metric, scale, whole.index, kept if keep is None else keep[kept])
         if scale:
             raise InputError(

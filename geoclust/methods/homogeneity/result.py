@@ -20,8 +20,8 @@ from geoclust.methods.homogeneity.elbows import curvature_elbow, slope_elbow
 from geoclust.methods.homogeneity.split import SplitResult, compare_split
 from geoclust.methods.homogeneity.tree import Tree
 from geoclust.results.base import Result, result
-from geoclust.results.plain import plain
-from geoclust.results.summary import Summary, Table
+from geoclust.results.layers import MapLayer
+from geoclust.results.summary import Summary, TextTable
 
 if TYPE_CHECKING:
     from geopandas import GeoSeries
@@ -67,7 +67,7 @@ class HomogeneityResult(Result):
     _rows: Rows
     _geometry: GeoSeries | None = None  # of every row, as given
     _flatten: Callable[[GeoSeries], np.ndarray] = np.asarray  # projects it, for the map
-    _chosen: int | None = None  # the number of groups that a door was asked for
+    _chosen: int | None = None  # the number of groups given to with_groups
     _graph: Any = None  # the neighbours among the rows used, as a sparse matrix
 
     def elbow(self, method: Literal["slope", "curvature"] = "slope") -> int | None:
@@ -87,28 +87,31 @@ class HomogeneityResult(Result):
         position = _RULES[options.choice("method", method, _RULES)](self.homogeneity.to_numpy())
         return None if position is None else int(self.homogeneity.index[position])
 
-    _elbow = property(elbow)
-
     @property
-    def _cut(self) -> int | None:
+    def groups(self) -> int | None:
+        """The number of groups in use: that of `with_groups`, or else the slope elbow."""
         return self._chosen or self.elbow()
 
     @property
-    def _homogeneity_of_cut(self) -> float | None:
-        return self.homogeneity.get(self._cut)
+    def score(self) -> float | None:
+        """H at that number of groups."""
+        return self.homogeneity.get(self.groups)
 
-    def _viewed(self, groups: int | None = None, **views: Any) -> HomogeneityResult:
-        return self if groups is None else replace(self, _chosen=self._groups(groups))
+    def with_groups(self, groups: int) -> HomogeneityResult:
+        """Return a copy whose text, labels, layers and plots use this many groups.
 
-    def _unit_table(self) -> pd.DataFrame:
-        return self.labels().to_frame()
+        Parameters
+        ----------
+        groups : int
+            Where to cut the dendrogram.
+        """
+        return replace(self, _chosen=self._groups(groups))
 
-    def _document(self) -> dict[str, Any]:
-        labels = self._cut and plain(self.labels())
-        return self.to_dict() | {"groups": self._cut, "labels": labels}
+    def layers(self) -> dict[str, MapLayer]:
+        return {"units": MapLayer(self.to_layer(), colour="group")}
 
     def _groups(self, groups: int | None) -> int:
-        groups = self._cut if groups is None else options.whole_number("groups", groups, 1)
+        groups = self.groups if groups is None else options.whole_number("groups", groups, 1)
         fewest = int(self.homogeneity.index[0])
         if groups is None:
             raise InputError(
@@ -215,7 +218,8 @@ class HomogeneityResult(Result):
 
     def _public(self) -> dict[str, Any]:
         elbows = {"elbow_slope": self.elbow(), "elbow_curvature": self.elbow("curvature")}
-        return super()._public() | elbows
+        cut = {"groups": self.groups, "labels": self.groups and self.labels()}
+        return super()._public() | elbows | cut
 
     def _answer(self) -> str:
         elbow, kind = self.elbow(), "group" if self.weights is None else "region"
@@ -233,7 +237,7 @@ class HomogeneityResult(Result):
             f"any two rows (H = {self.homogeneity[elbow]:.3f})."
         )
 
-    def _summary(self) -> Summary:
+    def summary(self) -> Summary:
         elbows = {"slope": self.elbow(), "curvature": self.elbow("curvature")}
         facts = [
             ("Rows", f"{self.n:,}"),
@@ -242,7 +246,7 @@ class HomogeneityResult(Result):
             *((f"Elbow by {rule}", str(at or "none")) for rule, at in elbows.items()),
         ]
         if self._chosen:
-            facts.append((f"Cut at {self._cut:,} groups", f"H = {self._homogeneity_of_cut:.3f}"))
+            facts.append((f"Cut at {self.groups:,} groups", f"H = {self.score:.3f}"))
         curve, lines = self.homogeneity, []
         for groups in sorted({*curve.index[:10], *filter(None, elbows.values())}):
             sizes = np.bincount(self._tree.cut(groups))[1:]
@@ -254,7 +258,7 @@ class HomogeneityResult(Result):
             "Homogeneity analysis",
             self._answer(),
             facts,
-            [Table(("Groups", "H", "Largest", "Smallest", ""), lines, "rrrrl")],
+            [TextTable(("Groups", "H", "Largest", "Smallest", ""), lines, "rrrrl")],
             [
                 "An elbow is a guide, not a test: data without real groups has one too. "
                 f"{_LABELS()}."
@@ -295,7 +299,7 @@ class HomogeneityResult(Result):
                 raise InputError("A map needs geometry. Use gdf.clust.homogeneity on a layer.")
             noun = "group" if self.weights is None else "region"
             return plots.plot_groups(ax, self._flatten(self._geometry), self.labels(groups), noun)
-        cut = self._cut if groups is None else self._groups(groups)
+        cut = self.groups if groups is None else self._groups(groups)
         if kind == "curve":
             return plots.plot_curve(
                 ax, self.homogeneity, self.elbow(), self.elbow("curvature"), cut

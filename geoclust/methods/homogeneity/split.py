@@ -69,7 +69,7 @@ class SplitResult(SignificanceResult):
     def _verdict_sentence(self) -> str:
         return f"Not tested: {self._obstacle}." if self._obstacle else super()._verdict_sentence()
 
-    def _summary(self) -> Summary:
+    def summary(self) -> Summary:
         finding = {
             "clustered": "gives tighter groups than",
             "not significant": "is not clearly better than",

@@ -20,7 +20,7 @@ from geoclust.methods.hopkins.checks import answer_checks
 from geoclust.methods.hopkins.draws import (
     ArealNull,
     Choices,
-    Design,
+    Sampling,
     StandardNull,
     Trial,
     row_sampler,
@@ -95,39 +95,39 @@ def hopkins_of_table(
     table, _ = table.complete(notes)
     table.require_rows(FEWEST_ROWS, "The Hopkins statistic")
     table, varies = table.varying(notes)
-    design = Design.of(table.values.shape, choices)
-    if not design.scale:
+    sampling = Sampling.of(table.values.shape, choices)
+    if not sampling.scale:
         table.warn_if_uneven(notes)
     region = frames.table_frame(frame, table, varies, notes)
     order, copies = canonical_order(table.values)
     stepped = region.stepped if isinstance(region, frames.Stepped) else np.zeros(1, bool)
     if stepped.any():
-        meaning = _SAME_STEPS if design.dimensions > 1 else _ONLY_STEPS
+        meaning = _SAME_STEPS if sampling.dimensions > 1 else _ONLY_STEPS
         _warn_of_steps(table.columns[stepped].tolist(), meaning, notes)
     elif region.name in ("polygon", "min_rectangle") and (few := few_valued(table.values)).any():
         meaning = f"{_BETWEEN_STEPS} Use {option('frame', 'bbox')}, which allows for them."
         _warn_of_steps(table.columns[few].tolist(), meaning, notes)
     if copies and not stepped.all():
-        (notes.warn if copies > design.n / 10 else notes.add)(
+        (notes.warn if copies > sampling.n / 10 else notes.add)(
             f"Kept {counted(copies, 'duplicate row')}. A distance of zero looks like clustering, "
             "even where it comes from rounding."
         )
     fields = {
-        "n_observed": design.n,
-        "n_units": design.n,
+        "n_observed": sampling.n,
+        "n_units": sampling.n,
         "window": region.name,
-        "unit": "standard deviations" if design.scale else "the columns' units",
+        "unit": "standard deviations" if sampling.scale else "the columns' units",
         "columns": tuple(map(str, table.columns)),
         **dict.fromkeys(("column", "risk", "strata")),
     }
     points = table.values.T.take(order, axis=1).T  # each column contiguous
-    if rounding := Rounding.of(points, scale=design.scale):
+    if rounding := Rounding.of(points, scale=sampling.scale):
         notes.add(
             f"The values of {listing(map(repr, table.columns[rounding.columns]))} are rounded "
             "coarsely enough to raise H. The random tables are rounded alike, so the simulated "
             "p-value allows for that, and the Beta p-value does not."
         )
-    null = StandardNull(design, row_sampler(design), region, rounding)
+    null = StandardNull(sampling, row_sampler(sampling), region, rounding)
     return _test(null, points, fields, settings, notes)
 
 
@@ -150,23 +150,25 @@ def hopkins_of_pattern(
             f"The Hopkins statistic needs at least {FEWEST_ROWS} observed units, and there are "
             f"{len(points)}. Check the column or the filter that picks them."
         )
-    design = Design.of(points.shape, choices)
-    if design.scale:
+    sampling = Sampling.of(points.shape, choices)
+    if sampling.scale:
         raise InputError(
             f"{option('scale', True)} would stretch the map. It is for attributes: name them with "
             f"{option('columns')}."
         )
     fields = {**pattern.fields(), "columns": None}
     if not is_areal:
-        null = StandardNull(design, row_sampler(design), _frame(pattern, points))
+        null = StandardNull(sampling, row_sampler(sampling), _frame(pattern, points))
         return _test(null, points, fields, settings, notes)
     options.require_memory(
-        4.0 * design.repeats * design.n, f"{design.repeats:,} repeats", "Lower repeats."
+        4.0 * sampling.repeats * sampling.n, f"{sampling.repeats:,} repeats", "Lower repeats."
     )
     period = np.full(2, np.inf)
-    if design.torus:
+    if sampling.torus:
         period = _period(_frame(pattern, pattern.coords))
-    subsets = ArealNull(design, row_sampler(design), pattern.coords, pattern.areal_null(), period)
+    subsets = ArealNull(
+        sampling, row_sampler(sampling), pattern.coords, pattern.areal_null(), period
+    )
     outline = pattern.fixed_window and pattern.fixed_window.polygon
     return _test(subsets, pattern.observed, fields, settings, notes, outline)
 
@@ -196,49 +198,50 @@ def _test(
     notes: Notes,
     outline: Any = None,
 ) -> HopkinsResult:
-    design = null.design
+    sampling = null.sampling
     frame = null.frame if isinstance(null, StandardNull) else None
-    if frame is not None and design.torus:
+    if frame is not None and sampling.torus:
         _period(frame)
     trial = null.trial(settings.runner.rng(), observed)
     statistics = null.measure(trial, settings.runner)
     statistic = float(statistics.mean())
 
-    shape = design.m * design.k  # a volume out to the k-th neighbour is Gamma(k)
-    tails, cost, stepped = None, design.cost, isinstance(frame, frames.Stepped)
-    if stepped and design.dimensions == 1:
+    shape = sampling.m * sampling.k  # a volume out to the k-th neighbour is Gamma(k)
+    tails, cost, stepped = None, sampling.cost, isinstance(frame, frames.Stepped)
+    if stepped and sampling.dimensions == 1:
         settings = replace(settings, permutations=0)
     if isinstance(null, StandardNull):
         beta = Tails(*special.betainc(shape, shape, [1 - statistic, statistic]))
         # The law is that of one sample of unrounded rows. A mean of many varies far less, by an
         # amount that depends on the frame's edges, so it must never get its verdict from this law.
-        misleads = design.repeats > 1 or (null.rounding and beta.clustered <= settings.alpha)
+        misleads = sampling.repeats > 1 or (null.rounding and beta.clustered <= settings.alpha)
         if not stepped and (settings.permutations or not misleads):
             tails = beta
-        cost += null.frame.cost(design.n)
+        cost += null.frame.cost(sampling.n)
         outline = null.frame.outline()
-        if design.scale and outline is not None:
+        if sampling.scale and outline is not None:
             outline = shapely.transform(outline, lambda xy: xy / observed.std(axis=0, ddof=1))
-        if design.exponent != design.dimensions:
+        if sampling.exponent != sampling.dimensions:
             notes.add(
-                f"With exponent {design.exponent:g} in {counted(design.dimensions, 'dimension')}, "
-                "H does not follow the Beta law: only the simulated p-value holds."
+                f"With exponent {sampling.exponent:g} in "
+                f"{counted(sampling.dimensions, 'dimension')}, H does not follow the Beta law: "
+                "only the simulated p-value holds."
             )
     draws = settings.simulate(null, cost=cost, label="Hopkins draws", in_python=True)
     limit = special.betaincinv(shape, shape, 1 - settings.alpha)
     names = None if fields["columns"] is None else list(fields["columns"])
-    first = np.r_[: design.m, design.m * design.repeats : design.m * (design.repeats + 1)]
+    first = np.r_[: sampling.m, sampling.m * sampling.repeats : sampling.m * (sampling.repeats + 1)]
     return HopkinsResult(
         statistic=statistic,
         statistics=statistics,
-        std=float(statistics.std(ddof=1)) if design.repeats > 1 else None,
+        std=float(statistics.std(ddof=1)) if sampling.repeats > 1 else None,
         share_significant=float((statistics > limit).mean()),
-        checks=answer_checks(design, trial.points, names, frame),
+        checks=answer_checks(sampling, trial.points, names, frame),
         null="areal" if frame is None else "standard",
         _first=Trial(trial.points, trial.queries[first], trial.ranks[first], trial.period),
         _outline=outline,
         _stepped=stepped,
-        **{name: value for name, value in vars(design).items() if name != "n"},
+        **{name: value for name, value in vars(sampling).items() if name != "n"},
         **fields,
         **settings.decide(statistic, draws, notes, high_is_clustered=True, asymptotic=tails),
     )

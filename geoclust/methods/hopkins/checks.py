@@ -7,7 +7,7 @@ import pandas as pd
 
 from geoclust.catalogue.spelling import option
 from geoclust.errors import counted
-from geoclust.methods.hopkins.draws import Design
+from geoclust.methods.hopkins.draws import Sampling
 from geoclust.methods.hopkins.frames import Frame
 
 _STRONG = 0.5  # a correlation that visibly empties the corners of a box
@@ -18,15 +18,15 @@ _Answer = tuple[bool, str, str]  # whether all is well, the finding, the advice 
 
 
 def answer_checks(
-    design: Design, points: np.ndarray, names: list[str] | None, frame: Frame | None
+    sampling: Sampling, points: np.ndarray, names: list[str] | None, frame: Frame | None
 ) -> pd.DataFrame:
     """Answer each question; ``names`` is None for locations, and ``frame`` for the areal null."""
     answers = {
-        "rows": ("Are there enough rows?", _rows(design)),
+        "rows": ("Are there enough rows?", _rows(sampling)),
         "randomness": ("Could the data be random at all?", _randomness(points, names, frame)),
-        "edges": ("Are edge effects ruled out?", _edges(design, frame)),
+        "edges": ("Are edge effects ruled out?", _edges(sampling, frame)),
         "frame": ("Does the frame fit the data?", _shape(frame, names)),
-        "dimensions": ("Is the dimension low?", _dimensions(design)),
+        "dimensions": ("Is the dimension low?", _dimensions(sampling)),
     }
     return pd.DataFrame(
         [(q, ok, finding, "" if ok else advice) for q, (ok, finding, advice) in answers.values()],
@@ -35,18 +35,18 @@ def answer_checks(
     )
 
 
-def _rows(design: Design) -> _Answer:
-    finding = f"{design.n:,} rows, {design.m:,} sampled"
-    if design.n <= 100:
+def _rows(sampling: Sampling) -> _Answer:
+    finding = f"{sampling.n:,} rows, {sampling.m:,} sampled"
+    if sampling.n <= 100:
         advice = "With 100 rows or fewer, one sample gives an unsteady H"
         remedy = (
             ", which the repeats even out."
-            if design.repeats > 1
+            if sampling.repeats > 1
             else f": set {option('repeats', 100)}."
         )
         return False, finding, advice + remedy
     advice = "Sampling over a tenth of the rows breaks the Beta p-value: use the simulated one."
-    return design.m <= -(-design.n // 10), finding, advice
+    return sampling.m <= -(-sampling.n // 10), finding, advice
 
 
 def _randomness(points: np.ndarray, names: list[str] | None, frame: Frame | None) -> _Answer:
@@ -71,10 +71,10 @@ def _randomness(points: np.ndarray, names: list[str] | None, frame: Frame | None
     return False, f"a strong correlation (r = {r:.2f})", f"{advice} {remedy}"
 
 
-def _edges(design: Design, frame: Frame | None) -> _Answer:
+def _edges(sampling: Sampling, frame: Frame | None) -> _Answer:
     if frame is None:
         return True, "rows and probes meet the same edges", ""
-    if design.torus:
+    if sampling.torus:
         return True, "a torus has no edges", ""
     remedy = f", or set {option('torus', True)}." if frame.period() is not None else "."
     advice = f"Edges distort the Beta p-value, but not the simulated one: rely on that{remedy}"
@@ -97,9 +97,9 @@ def _shape(frame: Frame | None, names: list[str] | None) -> _Answer:
     return False, "a box was assumed", advice
 
 
-def _dimensions(design: Design) -> _Answer:
+def _dimensions(sampling: Sampling) -> _Answer:
     advice = (
         "In many dimensions nearly every row is at an edge, and H varies widely. Use repeats and "
         "the simulated p-value, or fewer columns."
     )
-    return design.dimensions <= _FEW_DIMENSIONS, counted(design.dimensions, "dimension"), advice
+    return sampling.dimensions <= _FEW_DIMENSIONS, counted(sampling.dimensions, "dimension"), advice

@@ -33,7 +33,7 @@ class Choices(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Design:
+class Sampling:
     """How H is measured on a pattern of ``n`` rows."""
 
     n: int
@@ -46,7 +46,7 @@ class Design:
     scale: bool
 
     @classmethod
-    def of(cls, shape: tuple[int, ...], choices: Choices) -> Design:
+    def of(cls, shape: tuple[int, ...], choices: Choices) -> Sampling:
         """Check the user's arguments against the data's shape."""
         n, dimensions = shape
         m, k, repeats, exponent, torus, scale = choices
@@ -105,10 +105,10 @@ class Trial(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Null(ABC):
+class HopkinsNull(ABC):
     """Measures the observed pattern and the random ones by the same steps."""
 
-    design: Design
+    sampling: Sampling
     rows: SubsetNull  # picks m of the n rows
 
     @abstractmethod
@@ -127,7 +127,7 @@ class Null(ABC):
             trial = self.trial(rng, self.pattern(rng))
             squares, order = np.empty(len(trial.ranks)), _nearby_first(trial)
             squares[order] = _search(self._tree(trial), trial, order)
-            out[draw] = self.design.statistics(squares).mean()
+            out[draw] = self.sampling.statistics(squares).mean()
         return out
 
     def measure(self, trial: Trial, runner: Runner) -> np.ndarray:
@@ -135,13 +135,13 @@ class Null(ABC):
         label = "Finding neighbours"
         (tree,) = runner.map(self._tree, [trial], label)
         squares, order = np.empty(len(trial.ranks)), _nearby_first(trial)
-        parts = [order[start:stop] for start, stop in spans(len(order), self.design.query_cost)]
+        parts = [order[start:stop] for start, stop in spans(len(order), self.sampling.query_cost)]
         squares[order] = np.concatenate(runner.map(partial(_search, tree, trial), parts, label))
-        return self.design.statistics(squares)
+        return self.sampling.statistics(squares)
 
     def _tree(self, trial: Trial) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         axes = trial.points.T.copy()
-        return axes, *kdtree.build(axes, self.design.k + 1)
+        return axes, *kdtree.build(axes, self.sampling.k + 1)
 
 
 def _nearby_first(trial: Trial) -> np.ndarray:
@@ -163,42 +163,44 @@ def _search(tree: Any, trial: Trial, chosen: np.ndarray) -> np.ndarray:
     return squares
 
 
-def row_sampler(design: Design) -> SubsetNull:
+def row_sampler(sampling: Sampling) -> SubsetNull:
     """Return the sampler of m of the n rows."""
-    return SubsetNull(np.arange(design.n), np.array([0, design.n]), np.array([design.m]), None)
+    return SubsetNull(
+        np.arange(sampling.n), np.array([0, sampling.n]), np.array([sampling.m]), None
+    )
 
 
 @dataclass(frozen=True)
-class StandardNull(Null):
+class StandardNull(HopkinsNull):
     """Points thrown at random in the frame. What was estimated from the data is estimated again."""
 
     frame: Frame
     rounding: Rounding | None = None
 
     def pattern(self, rng: np.random.Generator) -> np.ndarray:
-        points = self.frame.sample(rng, self.design.n)
+        points = self.frame.sample(rng, self.sampling.n)
         return self.rounding(points) if self.rounding else points
 
     def trial(self, rng: np.random.Generator, pattern: np.ndarray) -> Trial:
         """Throw the probes into the pattern's own frame."""
-        design, frame = self.design, self.frame.around(pattern)
-        sampled = self.rows.draw(rng, design.repeats).ravel()
-        queries = np.empty((2 * len(sampled), design.dimensions))
+        sampling, frame = self.sampling, self.frame.around(pattern)
+        sampled = self.rows.draw(rng, sampling.repeats).ravel()
+        queries = np.empty((2 * len(sampled), sampling.dimensions))
         queries[: len(sampled)] = pattern[sampled]
         queries[len(sampled) :] = frame.sample(rng, len(sampled))
-        ranks = np.full(len(queries), design.k)
+        ranks = np.full(len(queries), sampling.k)
         ranks[: len(sampled)] += 1
-        period = frame.period() if design.torus else None
+        period = frame.period() if sampling.torus else None
         if period is None:
-            period = np.full(design.dimensions, np.inf)
-        if design.scale:
+            period = np.full(sampling.dimensions, np.inf)
+        if sampling.scale:
             spread = pattern.std(axis=0, ddof=1)
             return Trial(pattern / spread, queries / spread, ranks, period / spread)
         return Trial(pattern, queries, ranks, period)
 
 
 @dataclass(frozen=True)
-class ArealNull(Null):
+class ArealNull(HopkinsNull):
     """Random subsets of the units; a pattern is ascending unit numbers.
 
     The probes are m units of a fresh draw, so they follow risk and strata as the observed units
@@ -215,10 +217,10 @@ class ArealNull(Null):
 
     def trial(self, rng: np.random.Generator, pattern: np.ndarray) -> Trial:
         """Draw the probes from all units; none is its own neighbour."""
-        repeats = self.design.repeats
+        repeats = self.sampling.repeats
         sampled, picks = self.rows.draw(rng, 2 * repeats).reshape(2, repeats, -1)
         probes = np.take_along_axis(self.subsets.draw(rng, repeats), picks, axis=1)
         units = np.concatenate([pattern[sampled].ravel(), probes.ravel()])
         member = pattern.take(np.searchsorted(pattern, units), mode="clip") == units
         points, queries = self.coords.take(pattern, axis=0), self.coords.take(units, axis=0)
-        return Trial(points, queries, self.design.k + member, self.period)
+        return Trial(points, queries, self.sampling.k + member, self.period)

@@ -14,7 +14,7 @@ from geoclust.errors import counted, listing
 from geoclust.methods.hopkins.draws import Trial
 from geoclust.results.base import SignificanceResult, result
 from geoclust.results.pattern import WINDOW_WORDS, PatternFields, areal_null_words
-from geoclust.results.summary import Summary, Table, show
+from geoclust.results.summary import Summary, TextTable, show
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -93,7 +93,7 @@ class HopkinsResult(SignificanceResult, PatternFields):
             )
         return super()._verdict_sentence()
 
-    def _summary(self) -> Summary:
+    def summary(self) -> Summary:
         subject = self._subject() if self.columns is None else f"{self.n_observed:,} rows"
         chance = f"points thrown at random in the {_FRAME_WORDS[self.window]}"
         if self.null == "areal":
@@ -130,7 +130,7 @@ class HopkinsResult(SignificanceResult, PatternFields):
             "Hopkins statistic" + (", areal" if self.null == "areal" else ""),
             f"{self._verdict_sentence()} The {subject} {meaning} {chance}.",
             facts,
-            [Table(("Check", "Answer", "Why"), checks, "lll")],
+            [TextTable(("Check", "Answer", "Why"), checks, "lll")],
             [*advice, *filter(None, self.checks["advice"]), *self._risk_advice()],
         )
 

@@ -13,7 +13,7 @@ from geoclust.catalogue.spelling import option
 from geoclust.errors import Notes
 from geoclust.inference.pvalues import Tails, normal_tails, simulated_tails
 from geoclust.inference.settings import Settings
-from geoclust.methods.local_runs import doubts
+from geoclust.methods.local_runs import sensitivity
 from geoclust.methods.local_runs.exact import exact_cost, exact_laws
 from geoclust.methods.local_runs.result import LocalRunsResult
 from geoclust.methods.runs.moments import Chances
@@ -64,16 +64,18 @@ def local_runs_of(
             tails = exact.tails
 
     pvalue, alpha = tails.pvalue(settings.alternative), settings.alpha
-    corrected = doubts.corrected(pvalue)
+    corrected = sensitivity.corrected(pvalue)
     significant = corrected <= alpha
     blind = False
     if exact and not significant.any():
-        blind = doubts.check_neighbours(exact.smallest, found.degrees[tested].mean(), alpha, notes)
+        blind = sensitivity.check_neighbours(
+            exact.smallest, found.degrees[tested].mean(), alpha, notes
+        )
     if settings.permutations and not blind:
         if not significant.any():
             exactly = None if exact is None else exact.tails.pvalue(settings.alternative)
-            doubts.check_draws(pvalue, exactly, settings, notes)
-        doubts.check_margin(pvalue, settings, notes, exact=exact is not None)
+            sensitivity.check_draws(pvalue, exactly, settings, notes)
+        sensitivity.check_margin(pvalue, settings, notes, exact=exact is not None)
     verdict = np.full(len(index), "not tested", object)
     verdict[found.rows[tested]] = "not significant"
     verdict[found.rows[tested[significant]]] = tails.side(settings.alternative)[significant]

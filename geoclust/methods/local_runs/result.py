@@ -12,7 +12,8 @@ from geoclust.catalogue.spelling import Remedy, analysis
 from geoclust.errors import counted
 from geoclust.prepare.sequences import Sequences
 from geoclust.results.base import Result, result
-from geoclust.results.summary import Summary, Table
+from geoclust.results.layers import MapLayer
+from geoclust.results.summary import Summary, TextTable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -110,17 +111,22 @@ class LocalRunsResult(Result):
         return plot_verdicts(ax, self)
 
     @property
-    def _n_clustered(self) -> int:
+    def n_clustered(self) -> int:
+        """The number of clustered units."""
         return int((self.verdict == "clustered").sum())
 
     @property
-    def _n_dispersed(self) -> int:
+    def n_dispersed(self) -> int:
+        """The number of dispersed units."""
         return int((self.verdict == "dispersed").sum())
+
+    def layers(self) -> dict[str, MapLayer]:
+        return {"units": MapLayer(self.to_frame(), colour="verdict", palette="verdicts")}
 
     def _rate(self) -> str:
         return f"a false discovery rate of {100 * self.alpha:g}%"
 
-    def _summary(self) -> Summary:
+    def summary(self) -> Summary:
         sequences = self._sequences
         labels, verdicts = sequences.labels, self.verdict.iloc[sequences.neighbours.rows]
         tally = np.column_stack(
@@ -148,7 +154,7 @@ class LocalRunsResult(Result):
         if others := len(tally) - len(rows):
             rows.append((f"{others:,} more", tally.sum(axis=0) - sum(row for _, row in rows)))
         cells = [[name, *(f"{count:,}" for count in row)] for name, row in rows]
-        table = Table(["Category", *map(str.capitalize, VERDICTS)], cells, "lrrrr")
+        table = TextTable(["Category", *map(str.capitalize, VERDICTS)], cells, "lrrrr")
         advice = [
             "Around a clustered unit the category changes less often than chance explains, given "
             f"the unit's own; around a dispersed unit, more often. {_WHERE()}."

@@ -11,8 +11,9 @@ from geoclust.catalogue.docstrings import documented
 from geoclust.catalogue.spelling import option
 from geoclust.inference.pvalues import TIE
 from geoclust.results.base import SignificanceResult, result
+from geoclust.results.methods import Methods
 from geoclust.results.pattern import areal_null_words, cut_rate_advice
-from geoclust.results.summary import Summary, Table, percent, show
+from geoclust.results.summary import Summary, TextTable, percent, show
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -100,7 +101,7 @@ class NeighborResult(SignificanceResult):
         columns = {"k": self.k, "distance": self.distances}
         return pd.DataFrame(columns | {name: getattr(self, name) for name in names})
 
-    def _flat_table(self) -> pd.DataFrame:
+    def to_table(self) -> pd.DataFrame:
         return self.to_frame().assign(pvalue=self.pvalue, verdict=self.verdict)
 
     @documented
@@ -153,7 +154,7 @@ class NeighborResult(SignificanceResult):
         what = "standardised rates" if self.kind == "counts" else "values"
         return f"maps with the same {what} shuffled{within}"
 
-    def _summary(self) -> Summary:
+    def summary(self) -> Summary:
         meaning = _MEANINGS.get(self.verdict, "").format(
             self._subject() if self.column or self.kind == "counts" else "value"
         )
@@ -178,12 +179,34 @@ class NeighborResult(SignificanceResult):
         }
         if self.permutations:
             columns["Envelope"] = np.select(places, ["above", "below"], "inside").tolist()
-        table = Table(
+        table = TextTable(
             list(columns), list(zip(*columns.values(), strict=True)), "rrrrrl"[: len(columns)]
         )
         answer = f"{meaning} {self._figure()}".strip()
         headline = self._verdict_sentence()
-        return Summary("Neighbour test", answer, facts, [table], self._advice(), headline)
+        advice, subject = self._advice(), self._subject()
+        return Summary("Neighbour test", answer, facts, [table], advice, headline, subject)
+
+    def methods(self) -> Methods:
+        *others, last = (f"{k:,}" for k in self.k)
+        scales = f"{', '.join(others)} and {last}" if others else last
+        rates = ""
+        if self.kind == "counts":
+            rates = (
+                f" Rates against {self.population or self.expected!r} were first standardised by "
+                "empirical Bayes (Assunção and Reis 1999)."
+            )
+        draws = "No random draws were made, so it was not tested."
+        if self.permutations:
+            draws = (
+                "One p-value for all scales ranks the most extreme of their normal scores among "
+                f"those of {self.permutations:,} {self._null_words()}."
+            )
+        return Methods(
+            f"Clustering of {self._subject()} in {self.n_units:,} units was measured by Moran's I "
+            f"(Moran 1950) over each unit's {scales} nearest neighbours, counted by rank (Cuzick "
+            f"and Edwards 1990).{rates} {draws} {self._test_settings()}"
+        )
 
     def _advice(self) -> list[str]:
         if self.verdict != "clustered":

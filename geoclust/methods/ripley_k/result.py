@@ -13,7 +13,7 @@ from geoclust.catalogue.spelling import analysis, option
 from geoclust.inference.pvalues import TIE
 from geoclust.results.base import SignificanceResult, result
 from geoclust.results.pattern import WINDOW_WORDS, PatternFields, warn_unlike_arcgis
-from geoclust.results.summary import Summary, Table, show, show_p
+from geoclust.results.summary import Summary, TextTable, show, show_p
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -78,7 +78,7 @@ class RipleyKResult(SignificanceResult, PatternFields):
         columns = {"radius": self.radii} | {name: getattr(self, name) for name in curves}
         return pd.DataFrame(columns | {"pointwise_pvalue": self.pointwise_pvalues}, dtype=float)
 
-    def _flat_table(self) -> pd.DataFrame:
+    def to_table(self) -> pd.DataFrame:
         return self.to_frame().assign(pvalue=self.pvalue, verdict=self.verdict)
 
     def to_arcgis(self) -> pd.DataFrame:
@@ -174,7 +174,7 @@ class RipleyKResult(SignificanceResult, PatternFields):
             claim = f"have {'more' if self.verdict == 'clustered' else 'fewer'} {near}"
         return f"{self._verdict_sentence()} The {self._subject()} {claim} than in {chance}."
 
-    def _summary(self) -> Summary:
+    def summary(self) -> Summary:
         facts = [
             ("Window", f"{WINDOW_WORDS[self.window]}, {show(self.area)} square {self.unit}"),
             ("Edge correction", self.correction),
@@ -209,5 +209,5 @@ class RipleyKResult(SignificanceResult, PatternFields):
         if step > 1:
             advice.append(f"One radius in {step} is shown; {remedies.TABLE()} has them all.")
         align = "r" * (len(header) - 1) + ("l" if self.permutations else "r")
-        table = Table(header, list(zip(*columns, strict=True))[::step], align)
+        table = TextTable(header, list(zip(*columns, strict=True))[::step], align)
         return Summary(f"Ripley's K, {self.null} null", self._answer(), facts, [table], advice)

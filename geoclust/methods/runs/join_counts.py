@@ -16,7 +16,7 @@ from geoclust.kernels.runs import SHUFFLES_AT_ONCE
 from geoclust.methods.runs.moments import Chances
 from geoclust.prepare.sequences import Sequences
 from geoclust.results.base import SignificanceResult, result
-from geoclust.results.summary import Summary, Table, show
+from geoclust.results.summary import Summary, TextTable, show
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,7 +57,7 @@ class JoinCountsResult(SignificanceResult):
         xlabel = "Joins between unlike neighbours (fewer is more clustered)"
         return plot_null(ax, self.bw, self.null_distribution, self.null, title=title, xlabel=xlabel)
 
-    def _summary(self) -> Summary:
+    def summary(self) -> Summary:
         white, black = self.categories
         noun = "join" if self.bw == 1 else "joins"
         answer = (
@@ -71,7 +71,7 @@ class JoinCountsResult(SignificanceResult):
         )
         rows = [(name, f"{count:,.10g}", show(mean)) for name, count, mean in joins]
         facts = [("z-score", show(self.zscore)), *self._test_facts("normal")]
-        table = Table(("Joins", "Observed", "Expected"), rows, "lrr")
+        table = TextTable(("Joins", "Observed", "Expected"), rows, "lrr")
         return Summary("Join counts", answer, facts, [table])
 
 

@@ -19,8 +19,9 @@ from geoclust.methods.runs.join_counts import JoinCountsResult, join_counts_of
 from geoclust.nulls.labels import code_pool
 from geoclust.prepare.sequences import Sequences
 from geoclust.results.base import SignificanceResult, result
+from geoclust.results.methods import Methods
 from geoclust.results.plain import plain
-from geoclust.results.summary import Summary, Table, show
+from geoclust.results.summary import Summary, TextTable, show
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -155,7 +156,7 @@ class RunsResult(SignificanceResult):
         maps = (rng.permutation(pool)[found.rank] for _ in range(draws))
         return np.array([sequences.run_counts(sequences.runs(codes)) for codes in maps])
 
-    def _summary(self) -> Summary:
+    def summary(self) -> Summary:
         sequences = self._sequences
         meaning = _MEANINGS[self.verdict]
         if self.verdict == "not significant":
@@ -174,7 +175,7 @@ class RunsResult(SignificanceResult):
         ]
         present = self.run_counts[self.run_counts > 0]
         shown = self.run_counts.loc[present.index[0] : present.index[-1]]
-        table = Table(
+        table = TextTable(
             ["Runs", *map(str, shown.index)],
             [["Units", *(f"{count:,}" for count in shown)]],
             "l" + "r" * len(shown),
@@ -184,4 +185,17 @@ class RunsResult(SignificanceResult):
             f"nearest first. Few runs mean clustering; {analysis('local_runs_test')} shows where."
         ]
         tables, headline = [table] * (len(shown) <= 14), self._verdict_sentence()
-        return Summary("Spatial runs test", answer, facts, tables, advice, headline)
+        subject = sequences.subject()
+        return Summary("Spatial runs test", answer, facts, tables, advice, headline, subject)
+
+    def methods(self) -> Methods:
+        null = "its exact mean and variance under shuffling, by the normal approximation"
+        if self.permutations:
+            null = f"{self.permutations:,} maps with the same categories shuffled among the units"
+        return Methods(
+            f"The {len(self.categories):,} categories of {self._sequences.subject()} in "
+            f"{self.n_units:,} units were tested with the spatial runs test (Ruiz, López and Páez "
+            "2021). It lists each unit's category and then its neighbours', nearest first, and "
+            f"counts the runs of equal categories. The total was compared with {null}. "
+            f"{self._test_settings()}"
+        )

@@ -13,10 +13,19 @@ from geoclust.methods.scan import words
 from geoclust.methods.scan.clusters import FIGURES
 from geoclust.prepare.features import Features
 from geoclust.results.base import SignificanceResult, result
+from geoclust.results.layers import MapLayer, storable
+from geoclust.results.methods import Methods
 from geoclust.results.summary import Summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_MODELS = {
+    "counts": "Poisson",
+    "yes_no": "Bernoulli",
+    "categories": "multinomial",
+    "numbers": "normal",
+}
 
 
 @result
@@ -111,40 +120,51 @@ class ScanResult(SignificanceResult):
         return plot_clusters(ax, self)
 
     @property
-    def _n_significant(self) -> int:
+    def n_clusters(self) -> int:
+        """The number of significant clusters."""
         return int((self.clusters["pvalue"] <= self.alpha).sum())
+
+    _n_significant = n_clusters
 
     @property
     def _n_confirmed(self) -> int:
         return int((self.clusters["verdict"] == "clustered").sum())
 
-    @property
-    def _sentences(self) -> list[str]:
-        """Each cluster in plain words."""
-        return words.sentences(self)
+    def layers(self) -> dict[str, MapLayer]:
+        outlines = storable(self.clusters, words.sentences(self))
+        return {
+            "units": MapLayer(self.to_frame(), colour="cluster", palette="clusters"),
+            "outlines": MapLayer(outlines, palette="outlines", label="cluster", new_features=True),
+        }
 
-    @property
-    def _outlines(self) -> gpd.GeoDataFrame:
-        """The clusters as a file can hold them."""
-        table = self.clusters.copy()
-        members = [", ".join(map(str, own)) for own in table["members"]]
-        table["members"] = pd.Series(members, dtype=str)
-        for name in {"center", "category", "scarce_category"} & set(
-            table.select_dtypes(exclude="number")
-        ):
-            table[name] = table[name].map(str).astype(str)
-        if "relative_risk" in table:
-            table["relative_risk"] = table["relative_risk"].replace(np.inf, np.nan)
-        table.insert(len(table.columns) - 1, "summary", pd.Series(self._sentences, dtype=str))
-        return table
+    def to_table(self) -> pd.DataFrame:
+        return self.layers()["outlines"].attributes
 
-    def _flat_table(self) -> pd.DataFrame:
-        return pd.DataFrame(self._outlines.drop(columns="geometry"))
+    def methods(self) -> Methods:
+        sought = words.SIDES[self.direction] + " values"
+        if self.kind == "categories":
+            sought = "an unusual mix of categories"
+        text = (
+            f"Clusters of {sought} were sought with the spatial scan statistic (Kulldorff 1997), "
+            f"under the {_MODELS[self.kind]} model, in {words.windows(self)}."
+        )
+        if self.permutations:
+            text += (
+                " Each p-value ranks a cluster's likelihood ratio among the largest ratios of "
+                f"{self.permutations:,} random maps. Clusters do not overlap."
+            )
+        if self.robust is not None and self.permutations:
+            text += (
+                " The counts vary more than Poisson counts do, so the scan was repeated with "
+                "weights from a fitted negative binomial law, and the map was called clustered "
+                "only if both scans were significant."
+            )
+        return Methods(text)
 
     def _verdict_sentence(self) -> str:
         return words.headline(self)
 
-    def _summary(self) -> Summary:
+    def summary(self) -> Summary:
         return words.summary(self)
 
 

@@ -115,7 +115,7 @@ def _answer(result: ScanResult) -> str:
                 f"{'holds' if held == 1 else 'hold'}."
                 if held
                 else " Allowing for extra variation between single units, the cluster that stands "
-                f"out is another one: {result.robust._sentences[0].partition(': ')[2]}"
+                f"out is another one: {sentences(result.robust)[0].partition(': ')[2]}"
             )
         return answer + _close_call(result)
     if result.pvalue is None:
@@ -169,7 +169,7 @@ def summary(result: ScanResult) -> Summary:
         facts.append(("Extra variation", spread if result.extra_variance else "none found"))
     if result.robust is not None and result.permutations:
         facts.append(("p-value, allowing for it", show_p(result.robust.pvalue)))
-    said = result._sentences
+    said = sentences(result)
     advice = said[:_MOST_LISTED]
     if (more := len(said) - _MOST_LISTED) > 0:
         advice.append(f"That leaves {counted(more, 'weaker cluster')}, not listed here.")

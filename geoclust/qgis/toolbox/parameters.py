@@ -144,7 +144,7 @@ class Choice(Parameter):
         return values[algorithm.parameterAsEnum(parameters, self.name, context)]
 
 
-class Flag(Parameter):
+class CheckBox(Parameter):
     """A check box, off by default."""
 
     def _definition(self) -> Any:
@@ -194,7 +194,7 @@ class Text(Parameter):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Numbers(Parameter):
+class NumberList(Parameter):
     """An optional list of numbers."""
 
     default: tuple[float, ...] | None = None
@@ -219,3 +219,12 @@ class Numbers(Parameter):
                 f"Cannot read the numbers {text!r}. Put spaces between them and "
                 "no commas inside them, such as 500 1000 2500.5."
             ) from None
+
+
+def text_of(value: Any, part: str, context: Any) -> str:
+    """Return a source or a destination as text; the dialog wraps it as ``part`` of an object."""
+    if hasattr(value, "toVariant") and hasattr(value, part):
+        value = getattr(value, part)
+    if hasattr(value, "valueAsString"):
+        value = value.valueAsString(context.expressionContext())[0]
+    return value if isinstance(value, str) else ""

@@ -31,7 +31,7 @@ class _Worker(threading.Thread):
         self.spelling = contextvars.copy_context()
         self.share = 0.0
         self.abandoned = False
-        self.doubts: queue.SimpleQueue[str] = queue.SimpleQueue()
+        self.warnings: queue.SimpleQueue[str] = queue.SimpleQueue()
         self.result: Any = None
         self.error: BaseException | None = None
 
@@ -56,7 +56,7 @@ class _Router:
     def __call__(self, message: Any, category: type[Warning], *where: Any, **more: Any) -> None:
         thread = threading.current_thread()
         if isinstance(thread, _Worker) and issubclass(category, GeoclustWarning):
-            thread.doubts.put(str(message))
+            thread.warnings.put(str(message))
         else:
             self._others(message, category, *where, **more)
 
@@ -74,8 +74,8 @@ def run(task: Callable[[Callable[[float], None]], _T], feedback: Any) -> _T:
         while running:
             worker.join(_TICK)
             running = worker.is_alive()
-            while not worker.doubts.empty():
-                feedback.pushWarning(worker.doubts.get())
+            while not worker.warnings.empty():
+                feedback.pushWarning(worker.warnings.get())
             if feedback.isCanceled():
                 raise Cancelled
             feedback.setProgress(100 * worker.share)

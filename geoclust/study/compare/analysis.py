@@ -24,9 +24,9 @@ from geoclust.methods.ripley_k.result import RipleyKResult
 from geoclust.nulls.sources import Subsets
 from geoclust.prepare.pattern import Pattern
 from geoclust.results.pattern import WINDOW_WORDS
-from geoclust.study.battery import Battery, Outcome, neighbors
 from geoclust.study.compare import random_points
 from geoclust.study.compare.result import CompareResult
+from geoclust.study.subset_tests import Outcome, SubsetTests, neighbors
 
 _WINDOWS = ("min_rectangle", "bbox", "study_area")
 _FRESH_DRAWS = (999, 4999)  # least and most; the most gives a standard error under 0.01
@@ -61,18 +61,20 @@ def compare(pattern: Pattern, radii: Any, settings: Settings, notes: Notes) -> C
         )
         curve = k[null].k.copy()
 
-    battery = Battery(pattern.coords, count, function.window.area, _WINDOWS, function.radii, curves)
-    own = replace(battery, curves=None).measure(pattern.coords, pattern.observed[None])
-    battery.k(own)[:] = k["areal"].k
-    chance = battery.draw(areal_null, fresh, runner.branch(1), "False alarms")
+    tests = SubsetTests(
+        pattern.coords, count, function.window.area, _WINDOWS, function.radii, curves
+    )
+    own = replace(tests, curves=None).measure(pattern.coords, pattern.observed[None])
+    tests.k(own)[:] = k["areal"].k
+    chance = tests.draw(areal_null, fresh, runner.branch(1), "False alarms")
 
     def outcomes(rows: np.ndarray) -> list[Outcome]:
-        found = [battery.standard_ann(rows, window, alternative) for window in _WINDOWS]
+        found = [tests.standard_ann(rows, window, alternative) for window in _WINDOWS]
         found.append(
-            battery.areal_ann(rows, "study_area", ann["areal"].null_distribution, alternative)
+            tests.areal_ann(rows, "study_area", ann["areal"].null_distribution, alternative)
         )
         for null in nulls:
-            found += battery.ripley_k(rows, null, k[null].null_distribution, alternative)
+            found += tests.ripley_k(rows, null, k[null].null_distribution, alternative)
         return found
 
     table = [

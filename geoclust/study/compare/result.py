@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,8 +12,9 @@ from geoclust.methods.ann.result import AnnResult
 from geoclust.methods.neighbor_test.result import NeighborResult
 from geoclust.methods.ripley_k.result import RipleyKResult
 from geoclust.results.base import result
+from geoclust.results.methods import Methods
 from geoclust.results.pattern import PatternFields
-from geoclust.results.summary import Summary
+from geoclust.results.summary import Summary, show
 from geoclust.study.compare import text as compare_text
 
 if TYPE_CHECKING:
@@ -89,8 +91,32 @@ class CompareResult(PatternFields):
         return plot_comparison(ax, self, self._units, self._mask)
 
     def _public(self) -> dict[str, Any]:
-        words = {"answer": self._summary().whole_answer, "advice": compare_text.advice(self)}
+        words = {"answer": self.summary().whole_answer, "advice": compare_text.advice(self)}
         return words | {"table": self._table.to_dict("records")} | super()._public()
 
-    def _summary(self) -> Summary:
-        return compare_text.summary(self)
+    def summary(self) -> Summary:
+        return replace(compare_text.summary(self), subject=f"the {self._subject()}")
+
+    def methods(self) -> Methods:
+        radii = self.ripley_k.radii
+        reach = f"a radius of {show(radii[0])}"
+        if len(radii) > 1:
+            reach = f"{len(radii):,} radii from {show(radii[0])} to {show(radii[-1])}"
+        centroids = ", each taken at its centroid," if self._units.ndim == 1 else ""
+        draws = "No random draws were made, so only the standard ANN was tested."
+        if self.permutations:
+            draws = (
+                f"The areal tests (Vidanapathirana et al. 2022) compare them with "
+                f"{self.permutations:,} {self._null_words('areal')}. The p-value of K is that of "
+                "the global extreme rank length test over all radii (Myllymäki et al. 2017). The "
+                "standard tests assume complete spatial randomness; their K is simulated, and "
+                "their ANN uses the normal approximation."
+            )
+        return Methods(
+            f"For comparison, the locations of the {self._subject()}{centroids} were described by "
+            "the average nearest neighbour (ANN) ratio (Clark and Evans 1954) and by Ripley's K "
+            f"(Ripley 1977), with isotropic edge correction, at {reach} {self.unit}. {draws} The "
+            "rows named after ArcGIS and QGIS follow those programs' formulas and default windows; "
+            "the programs themselves were not run. Each false-alarm rate is the share of a further "
+            f"{self.false_alarm_draws:,} random sets that the test calls significant."
+        )

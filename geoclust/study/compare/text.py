@@ -10,7 +10,7 @@ import numpy as np
 from geoclust.catalogue.spelling import named
 from geoclust.prepare.marked import UNUSUAL
 from geoclust.results.pattern import cut_rate_advice
-from geoclust.results.summary import Summary, Table, percent, show, show_p
+from geoclust.results.summary import Summary, TextTable, percent, show, show_p
 from geoclust.study.compare.stored import stored_answer
 
 if TYPE_CHECKING:
@@ -96,10 +96,12 @@ def shown_rows(result: CompareResult, *, radii: bool = False) -> list[Any]:
     return [row for row in rows if radii or math.isnan(row.radius)]
 
 
-def table(result: CompareResult, *, radii: bool = False) -> Table:
+def table(result: CompareResult, *, radii: bool = False) -> TextTable:
     """Lay out a row for each test, and if asked for each radius of K."""
     header = ("Test", "Observed", "By chance", "p-value", "Verdict", "False alarms")
-    return Table(header, [_cells(row, result) for row in shown_rows(result, radii=radii)], "lrrrlr")
+    return TextTable(
+        header, [_cells(row, result) for row in shown_rows(result, radii=radii)], "lrrrlr"
+    )
 
 
 def key(result: CompareResult) -> str:

@@ -25,9 +25,9 @@ from geoclust.nulls.sources import Measured, RandomPoints
 from geoclust.prepare.column import Column
 from geoclust.prepare.study_area import choose_study_area
 from geoclust.simulate.subsets import PATTERNS, Stage
-from geoclust.study.battery import Battery, Outcome
 from geoclust.study.power.result import PowerResult
 from geoclust.study.power.trials import TRIALS, Trial
+from geoclust.study.subset_tests import Outcome, SubsetTests
 
 _WINDOWS = ("study_area", "bbox")
 _ONE_SIDED = ("single_cluster", "multiple_clusters")  # as in the paper
@@ -158,23 +158,23 @@ class Study:
             curves = SubsetPlan.of(function, self.coords, count, draws).curves(runner)
             if standard_k is None:
                 standard_k = self.random_curves(count, draws, runner.branch(1))
-        battery = Battery(
+        subsets = SubsetTests(
             self.coords, count, function.window.area, _WINDOWS, function.radii, curves
         )
-        areal = battery.draw(self.stage.maker("random", count), draws, runner, "Areal null")
+        areal = subsets.draw(self.stage.maker("random", count), draws, runner, "Areal null")
 
         def outcomes(rows: np.ndarray, side: str) -> list[Outcome]:
             found: list[Outcome] = []
             if "ann" in tests:
-                found += [battery.standard_ann(rows, window, side) for window in _WINDOWS]
+                found += [subsets.standard_ann(rows, window, side) for window in _WINDOWS]
                 for window in _WINDOWS:
-                    null = battery.ratios(areal, window)[0]
-                    found.append(battery.areal_ann(rows, window, null, side))
+                    null = subsets.ratios(areal, window)[0]
+                    found.append(subsets.areal_ann(rows, window, null, side))
             if standard_k is not None:
-                found += battery.ripley_k(rows, "standard", standard_k, side)
-                found += battery.ripley_k(rows, "areal", battery.k(areal), side)
+                found += subsets.ripley_k(rows, "standard", standard_k, side)
+                found += subsets.ripley_k(rows, "areal", subsets.k(areal), side)
             return found
 
         return lambda maker, sets, own: partial(
-            outcomes, battery.draw(maker, sets, own, "Data sets")
+            outcomes, subsets.draw(maker, sets, own, "Data sets")
         )

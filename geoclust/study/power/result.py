@@ -9,7 +9,7 @@ import pandas as pd
 
 from geoclust.results.base import Result, result
 from geoclust.results.pattern import WINDOW_WORDS
-from geoclust.results.summary import Summary, Table, percent, show
+from geoclust.results.summary import Summary, TextTable, percent, show
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -127,7 +127,7 @@ class PowerResult(Result):
         misled = row.pattern != "random" and row.wrong_verdict_rate > self.alpha
         return percent(row.rejection_rate) + (f" ({percent(row.wrong_verdict_rate)})" * misled)
 
-    def _summary(self) -> Summary:
+    def summary(self) -> Summary:
         table = self._labelled()
         groups = [
             rows
@@ -158,7 +158,7 @@ class PowerResult(Result):
         return Summary(
             f"What the tests can find on this map of {self.n_units:,} units",
             self._answer(),
-            tables=[Table(header, cells, "l" + "r" * len(groups))],
+            tables=[TextTable(header, cells, "l" + "r" * len(groups))],
             advice=[key],
         )
 

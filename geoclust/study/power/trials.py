@@ -17,7 +17,7 @@ from geoclust.methods.scan.analysis import Scan, pvalues_of
 from geoclust.methods.scan.design import Design
 from geoclust.nulls.sources import SubsetMaker
 from geoclust.prepare.column import Column
-from geoclust.study.battery import NO_WINDOW, Outcome, neighbors
+from geoclust.study.subset_tests import NO_WINDOW, Outcome, neighbors
 
 # Measures that many data sets, and returns what tests them under an alternative.
 Trial = Callable[[SubsetMaker, int, Runner], Callable[[str], list[Outcome]]]

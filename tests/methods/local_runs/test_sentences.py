@@ -5,7 +5,7 @@ import pytest
 from matplotlib.colors import to_hex
 
 from geoclust import GeoclustWarning
-from geoclust.methods.local_runs.doubts import units_needed
+from geoclust.methods.local_runs.sensitivity import units_needed
 from geoclust.plots import style
 from tests import reference
 from tests.sentences import CLOSE, at_and_below, said

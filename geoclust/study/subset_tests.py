@@ -43,7 +43,7 @@ class Outcome(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Battery:
+class SubsetTests:
     """Measures subsets of ``count`` units.
 
     A subset's row holds its mean neighbour distance, the area of each of ``windows``, then K at

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
 
-from geoclust import options
-from geoclust.catalogue.model import PYTHON, Analysis
+from geoclust import dispatch, options
+from geoclust.catalogue.model import PYTHON, SHELL, Analysis
 from geoclust.cli import console, inputs
-from geoclust.cli.finding import Finding
+from geoclust.cli.formats import Answers
 from geoclust.cli.groups import Group, split
 from geoclust.cli.outputs import Outputs
 from geoclust.cli.parsing import is_weights_file
-from geoclust.cli.views import Findings
 from geoclust.errors import InputError, Notes, warn
 from geoclust.prepare.lookup import column
 
@@ -23,32 +23,41 @@ def run(entry: Analysis, flags: dict[str, Any], repeated: dict[str, Any]) -> int
     asked = any(flags[option.key] for option in entry.follow_ups)
     draws = asked or any(option.name == "seed" for option in entry.offered(PYTHON))
     seed = options.seed_number(flags["seed"]) if draws else None
-    outputs = Outputs(entry, flags, inputs.paths(flags))
+    outputs = Outputs(entry, flags, inputs.paths(entry, flags))
     with console.warnings_told() as warnings:
         for flag, last in repeated.items():
             value = "" if isinstance(last, bool) else f", {last!r},"
             warn(f"{flag} was given more than once. Only the last{value} was used.")
         frame = _load(entry, flags)
-        frame, layers = inputs.other_layers(flags, frame)
+        frame, layers = inputs.other_layers(entry, flags, frame)
         given = flags | layers | inputs.arguments(entry, flags, frame)
-        given |= {"seed": seed, "rows_wanted": outputs.wants_rows}
+        given |= {one.name: given[one.key] for one in entry.offered(SHELL)} | {"seed": seed}
         groups = [Group(slice(None), universe=given.get("universe"))]
         if flags["by"] is not None:
             by = column(frame, flags["by"], Notes())
             given["by"], groups = by.name, split(by, given.get("universe"))
         outputs.prepare(frame, groups)
+
+        def analyse(group: Group) -> None:
+            rows = frame if flags["by"] is None else frame.iloc[group.rows]
+            if entry.geometry != "needed" and flags["by"] is not None and not given.get("columns"):
+                rows = rows.drop(columns=given["by"])  # constant, so not among "all columns"
+            answer = dispatch.run(entry, rows, given | {"universe": group.universe})
+            if outputs.wants_rows:
+                _ = answer.layers  # one that cannot be made is this group's failure alone
+            group.answer = answer
+
         with inputs.executor(flags["scheduler"]) as given["executor"]:
             if flags["by"] is None:
-                groups[0].finding = Finding(entry, frame, given)
+                analyse(groups[0])
             else:
-                _run_groups(entry, frame, given, groups)
-        findings = Findings(
-            entry, flags, seed, frame, given["by"], groups, warnings, given.get("universe")
-        )
-        outputs.write(findings)
-        printed = getattr(findings, flags["format"])()
+                _run_groups(analyse, groups)
+        units = frame if given.get("universe") is None else given["universe"]
+        answers = Answers(entry, flags, seed, frame, given["by"], groups, warnings, units)
+        outputs.write(answers)
+        printed = getattr(answers, flags["format"])()
     if flags["format"] == "csv":
-        for line in findings.asides():
+        for line in answers.asides():
             console.tell(line)
     console.show(printed, data=flags["format"] != "text")
     return console.SOME_GROUPS_FAILED if any(group.error for group in groups) else 0
@@ -77,19 +86,16 @@ def _geometry(entry: Analysis, flags: dict[str, Any]) -> bool | None:
         return not flags.get(entry.plain_with)
     if flags.get("weights") is not None or flags.get("plot_kind") == "map":
         return True
-    return None if entry.geometry == "welcome" or (entry.units and flags["output"]) else False
+    return None if entry.geometry == "welcome" or (entry.sinks and flags["output"]) else False
 
 
-def _run_groups(
-    entry: Analysis, frame: pd.DataFrame, given: dict[str, Any], groups: list[Group]
-) -> None:
+def _run_groups(analyse: Callable[[Group], None], groups: list[Group]) -> None:
     for group in groups:
         if group.error:
             continue
         with console.warnings_told(f"{group.title}: ") as group.warnings:
             try:
-                own = given | {"universe": group.universe}
-                group.finding = Finding(entry, frame.iloc[group.rows], own, group.title)
+                analyse(group)
             except InputError as error:
                 group.error = str(error)
             except Exception as error:  # not even a fault of ours may lose the other groups

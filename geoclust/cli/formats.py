@@ -1,4 +1,4 @@
-"""A command's findings as text, JSON, a table, or the rows of its input."""
+"""A command's answers as text, JSON, a table or layers."""
 
 from __future__ import annotations
 
@@ -11,11 +11,12 @@ import pandas as pd
 
 from geoclust._version import __version__
 from geoclust.catalogue.model import Analysis, Unset
-from geoclust.cli.finding import Finding
 from geoclust.cli.groups import Group
+from geoclust.dispatch import Answer
 from geoclust.errors import InputError, warn
 from geoclust.files import csv_text
 from geoclust.files.names import folded, unused
+from geoclust.results.layers import MapLayer
 from geoclust.results.plain import plain
 
 # Raised only when a key is removed or changes its meaning.
@@ -23,7 +24,7 @@ SCHEMA_VERSION = 1
 
 
 @dataclass(frozen=True)
-class Findings:
+class Answers:
     """Everything that a command found; ``by`` is the name of the grouping column."""
 
     entry: Analysis
@@ -33,10 +34,10 @@ class Findings:
     by: Any
     groups: list[Group]
     warnings: list[str]
-    universe: pd.DataFrame | None
+    units: pd.DataFrame  # the frame, or else the universe
 
-    def finished(self) -> list[tuple[Group, Finding]]:
-        return [(group, group.finding) for group in self.groups if group.finding is not None]
+    def finished(self) -> list[tuple[Group, Answer]]:
+        return [(group, group.answer) for group in self.groups if group.answer is not None]
 
     def text(self) -> str:
         """Return the results in words, each group under its heading."""
@@ -44,7 +45,7 @@ class Findings:
         for group in self.groups:
             if group.title:
                 parts.append(f"{group.title}\n{'=' * len(group.title)}")
-            parts.append(group.finding.text() if group.finding else f"Failed: {group.error}")
+            parts.append(group.answer.text() if group.answer else f"Failed: {group.error}")
         return "\n\n".join(parts) + "\n"
 
     def json(self) -> str:
@@ -73,7 +74,7 @@ class Findings:
                     "n_rows": size,
                     "error": group.error,
                     "warnings": group.warnings,
-                    "result": group.finding and group.finding.to_dict(),
+                    "result": group.answer and group.answer.to_dict(),
                 }
                 for group, size in zip(self.groups, sizes, strict=True)
             ]
@@ -81,27 +82,35 @@ class Findings:
 
     def csv(self) -> str:
         """Return the table as CSV; one with a row for each unit has the input's attributes."""
-        table = self.rows() if self.entry.units and not self.entry.table else self.table()
-        return csv_text(pd.DataFrame(table.select_dtypes(exclude="geometry")), index=False)
+        mapped = self.entry.sinks and not self.entry.table
+        return csv_text(
+            MapLayer(self.layer("units") if mapped else self.table()).attributes, index=False
+        )
 
     def asides(self) -> list[str]:
         """Return the notes and the seed, for which a table has no room."""
         lines = [
             f"Note: {group.title}{': ' if group.title else ''}{note}"
-            for group, finding in self.finished()
-            for note in finding.notes()
+            for group, answer in self.finished()
+            for note in answer.notes()
             if note not in [*self.warnings, *group.warnings]
         ]
         if self.seed is not None and self.flags["seed"] is None:
             lines.append(f"Note: Add --seed {self.seed} to repeat this run.")
         return list(dict.fromkeys(lines))
 
-    def table(self, layer: str = "") -> pd.DataFrame:
-        """Return the results' tables or layers, one under another, with the group in front."""
-        tables = [
-            getattr(finding.result, layer) if layer else finding.table()
-            for _, finding in self.finished()
-        ]
+    def table(self) -> pd.DataFrame:
+        return self._by_group([answer.table() for _, answer in self.finished()])
+
+    def layer(self, name: str) -> pd.DataFrame:
+        """Return a layer of new features, or else the input's units with their results."""
+        layers = [answer.layers[name] for _, answer in self.finished()]
+        if any(layer.new_features for layer in layers):
+            return self._by_group([layer.table for layer in layers])
+        return self._on_units(_stacked([layer.attributes for layer in layers]))
+
+    def _by_group(self, tables: list[pd.DataFrame]) -> pd.DataFrame:
+        """Put the groups' tables one under another, with the group in front."""
         table = _stacked(tables).reset_index(drop=True)
         if self.by is not None:
             groups = zip(self.finished(), tables, strict=True)
@@ -109,11 +118,10 @@ class Findings:
             table.insert(0, unused(str(self.by), table.columns), labels)
         return table
 
-    def rows(self) -> pd.DataFrame:
+    def _on_units(self, found: pd.DataFrame) -> pd.DataFrame:
         """Return every unit with its results, which are missing if it has none."""
-        found = _stacked([finding.result._unit_table() for _, finding in self.finished()])
         found = found.astype(dict.fromkeys(found.select_dtypes("integer"), "Int64"))
-        rows = (self.frame if self.universe is None else self.universe).copy()
+        rows = self.units.copy()
         if found.index.has_duplicates:
             raise InputError(
                 f"Each group has an answer for every unit of the universe. Add the column "
