@@ -16,6 +16,8 @@ import numpy as np
 from numba.core import event
 from numba.extending import intrinsic
 
+from geoclust.kernels.cache import KernelCache
+
 _F = TypeVar("_F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 COMPILING = not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
@@ -25,10 +27,10 @@ def kernel(function: _F) -> _F:
     """Compile ``function`` on its first call. Division by zero follows NumPy."""
     if not COMPILING:
         return cast(_F, _interpreted(function))
-    try:
-        return cast(_F, numba.njit(nogil=True, cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # numba found no folder to write its cache to
-        return cast(_F, numba.njit(nogil=True, **_OPTIONS)(function))
+    compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
+    with contextlib.suppress(RuntimeError, OSError):  # numba found no folder to write to
+        compiled._cache = KernelCache(function)  # as cache=True does with its own class
+    return cast(_F, compiled)
 
 
 def _interpreted(function: Callable[..., Any]) -> Callable[..., Any]:
