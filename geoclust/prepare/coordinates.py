@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from geoclust.catalogue.spelling import analysis
 from geoclust.errors import InputError, Notes, counted, listing
+from geoclust.prepare.strays import refuse_strays
 
 PLAIN_UNIT = "coordinate units"
 
@@ -26,6 +28,7 @@ def coordinates(coords: Any) -> np.ndarray:
         raise InputError(
             f"coords has missing or infinite values in rows {listing(rows)}. Drop those rows."
         )
+    refuse_strays(xy, np.arange(len(xy)))
     return xy
 
 
@@ -42,4 +45,17 @@ def check_coincident(coords: np.ndarray, polygons: bool, notes: Notes) -> None:
         notes.warn(
             f"Kept {counted(same.sum(), 'unit')} with {what} another. Their distance of zero "
             "looks like clustering; if they are duplicates, drop them first."
+        )
+
+
+def warn_of_stacks(points: np.ndarray, k: int, test: str, notes: Notes) -> None:
+    """Warn if most points have their k-th nearest in the same place. Such points are adjacent."""
+    starts = np.flatnonzero(np.r_[True, np.diff(points, axis=0).any(axis=1), True])
+    sizes = np.diff(starts)
+    if (stacked := sizes[sizes > k].sum()) > len(points) / 2:
+        notes.warn(
+            f"{stacked:,} of the {len(points):,} observed units share their place with others, as "
+            "when addresses are geocoded to postcodes. Their nearest distance is 0 however they "
+            f"cluster, so {test} can miss a cluster, or call it dispersed. Rely on "
+            f"{analysis('neighbor_test')}."
         )

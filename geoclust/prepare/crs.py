@@ -8,15 +8,17 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 import shapely
-from pyproj import CRS, Proj, Transformer
-from pyproj.crs import ProjectedCRS
-from pyproj.crs.coordinate_operation import LambertAzimuthalEqualAreaConversion
+from pyproj import CRS, Proj
 from pyproj.exceptions import ProjError
 
 from geoclust.catalogue import remedies
 from geoclust.errors import InputError, Notes
 from geoclust.prepare.coordinates import PLAIN_UNIT
+from geoclust.prepare.globe import equal_area, on_world_map
+from geoclust.prepare.strays import stray_error
+from geoclust.prepare.transforms import converted, reprojected
 from geoclust.windows.window import is_valid
 
 # Projections for world maps, whose scale is far from true over most of the globe.
@@ -37,6 +39,7 @@ class Plane:
 
     source: CRS | None
     crs: CRS | None
+    meridian: float | None = None  # the middle of the map, if it is one of the whole world
 
     @property
     def unit(self) -> str:
@@ -58,23 +61,23 @@ class Plane:
                 f"One layer has the CRS {crs.name!r} and the other has none, so they cannot be "
                 f"aligned. Give it its CRS with {remedies.SET_CRS()}."
             )
-        transform = _transformer(crs, self.crs).transform
-        moved = shapely.transform(geometries, transform, interleaved=False)
-        if np.isinf(shapely.bounds(moved)).any():
-            raise InputError(
-                f"Some coordinates are impossible in the CRS {crs.name!r}. Give the layer its "
-                f"true CRS with {remedies.SET_CRS()}."
-            )
-        return moved
+        if self.meridian is not None:
+            return on_world_map(geometries, crs, self.crs, self.meridian)
+        return reprojected(geometries, crs, self.crs)
 
 
-def choose_plane(crs: CRS | None, bounds: np.ndarray, notes: Notes) -> Plane:
-    """Return the plane for units with these ``bounds``, one row each."""
+def choose_plane(
+    crs: CRS | None, bounds: np.ndarray, notes: Notes, index: pd.Index | None = None
+) -> Plane:
+    """Return the plane for units with these ``bounds``, one row each, labelled by ``index``."""
     _refuse_geocentric(crs)
     extent = np.concatenate([bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)])
     if crs is not None and crs.is_geographic:
         left, bottom, right, top = extent / _per_degree(crs)
         if max(-left, right) > 360.001 or max(-bottom, top) > 90.001:
+            far = (np.abs(bounds) / _per_degree(crs) > [360.001, 90.001] * 2).any(axis=1)
+            if index is not None and far.mean() <= 0.1:
+                raise stray_error(bounds, far, index, "that is no longitude or latitude")
             swapped = max(-left, right) <= 90 and max(-bottom, top) <= 180
             raise InputError(
                 f"The CRS {crs.name!r} is longitude/latitude, but x runs from {left:,.6g} to "
@@ -174,45 +177,12 @@ def _per_degree(crs: CRS) -> float:
     return float(np.radians(1) / factor if crs.is_geographic else 111_320 / factor)
 
 
-def _transformer(source: CRS, target: CRS) -> Transformer:
-    try:
-        return Transformer.from_crs(source, target, always_xy=True)
-    except ProjError:
-        raise InputError(
-            f"There is no way to convert the CRS {source.name!r} to {target.name!r}. Give the "
-            f"layer its true CRS with {remedies.SET_CRS()}."
-        ) from None
-
-
 def _equal_area(crs: CRS, bounds: np.ndarray, notes: Notes) -> Plane:
-    """Centre a Lambert azimuthal projection on the units, averaging them as 3-D directions."""
     datum = crs.geodetic_crs
     if datum is None or not np.isclose(_per_degree(datum), 1) or len(datum.axis_info) != 2:
         datum = CRS(4326)
-    corners = bounds.reshape(-1, 2)
-    lon, lat = np.radians(_transformer(crs, datum).transform(corners[:, 0], corners[:, 1]))
-    if not (np.isfinite(lon).all() and np.isfinite(lat).all()):
-        raise InputError(
-            f"Some coordinates are impossible in the CRS {crs.name!r}. Give the layer its true "
-            f"CRS with {remedies.SET_CRS()}."
-        )
-    directions = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-    x, y, z = centre = directions.mean(axis=1)
-    # Rounded, so that the order of the rows cannot move it.
-    lon0, lat0 = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).round(3)
-    notes.add(
-        f"Projected from {crs.name} to an equal-area projection centred on longitude {lon0:g}, "
-        f"latitude {lat0:g}; distances are in metres."
-    )
-    farthest = (centre @ directions).min() / max(float(np.linalg.norm(centre)), 1e-12)
-    stretch = np.sqrt(2 / max(1 + farthest, 1e-6)) - 1  # Snyder (1987), equation 24-2
-    if stretch > 0.05:
-        notes.warn(
-            f"The layer covers so much of the globe that distances are distorted by up to "
-            f"{stretch:.0%}. Test smaller regions one at a time."
-        )
-    conversion = LambertAzimuthalEqualAreaConversion(float(lat0), float(lon0))
-    return Plane(crs, ProjectedCRS(conversion, "local equal-area projection", geodetic_crs=datum))
+    degrees = converted(bounds.reshape(-1, 2), crs, datum).reshape(-1, 4)
+    return Plane(crs, *equal_area(degrees, datum, crs.name, notes))
 
 
 def _densified(geometries: np.ndarray, crs: CRS) -> np.ndarray:

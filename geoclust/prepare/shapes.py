@@ -17,6 +17,7 @@ from geoclust.execution.runner import Runner, spans
 from geoclust.prepare import values
 from geoclust.prepare.cleaning import clean, review
 from geoclust.prepare.crs import Plane, choose_plane
+from geoclust.prepare.strays import magnitudes, refuse_strays
 from geoclust.windows.dissolve import study_area
 from geoclust.windows.window import Window
 
@@ -98,7 +99,7 @@ def prepare_shapes(
     bounds = np.concatenate(_in_blocks(shapely.bounds, original, runner))
     rows = rows_with_geometry(bounds, keep, frame.index, notes)
     index, original = frame.index[rows], original[rows]
-    plane = plane or choose_plane(crs, bounds.take(rows, axis=0), notes)
+    plane = plane or choose_plane(crs, bounds.take(rows, axis=0), notes, index)
     blocks = _in_blocks(clean, plane.project(original, crs), runner)
     geometry, record = map(np.concatenate, zip(*blocks, strict=True))
     return Shapes(rows, index, *review(record, index, notes), plane, original, geometry)
@@ -109,7 +110,7 @@ def rows_with_geometry(
 ) -> np.ndarray:
     """Return the positions of the rows in ``keep`` whose ``bounds`` exist."""
     wanted = np.ones(len(bounds), bool) if keep is None else keep
-    size = sum(np.abs(bounds.T))
+    size = magnitudes(bounds)
     values.warn_left_out(np.isnan(size) & wanted, index, "a missing or empty geometry", notes)
     if (infinite := np.isinf(size) & wanted).any():
         raise InputError(
@@ -119,6 +120,7 @@ def rows_with_geometry(
     rows = np.flatnonzero(wanted & ~np.isnan(size))
     if not len(rows):
         raise InputError("The layer has no units to test. Check the file, and any filter on it.")
+    refuse_strays(bounds.take(rows, axis=0), index[rows])
     return rows
 
 

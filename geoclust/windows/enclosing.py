@@ -34,8 +34,9 @@ def enclose(points: np.ndarray, name: str) -> Window:
     """Return the named window around one pattern."""
     shape = enclosures(points[None], name)[0]
     if is_flat(shape):
+        where = "on one line" if np.ptp(points, axis=0).any() else "in one place"
         raise InputError(
-            f"The window has zero area: the {len(points):,} locations lie on one line, so their "
+            f"The window has zero area: the {len(points):,} locations lie {where}, so their "
             f"{name!r} is flat. Pass the study area as a polygon, with {remedies.OWN_WINDOW()}."
         )
     return Window(shape)
