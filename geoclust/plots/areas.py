@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,76 +13,18 @@ from matplotlib.patches import PathPatch
 
 from geoclust.plots import maps, style
 from geoclust.plots.labels import AreaLabels
-from geoclust.windows.outlines import first_alike
+from geoclust.results.looks import (
+    MOST_NUMBERED,
+    NO_CLUSTER,
+    Look,
+    area_legend,
+    cluster_looks,
+    spot_looks,
+)
 
-MOST_NUMBERED = 10
-LEFT_OUT = "Left out"
-_STRONG = {"high": style.OBSERVED, "low": style.AREAL}
-_BROAD = {"high": "#F3D27A", "low": "#C3BEE3"}
-_PALE = {"high": "#F0B088", "low": "#93C4E2"}
-_FAINT = {"high": "#F7E3D2", "low": "#D3E5F0"}
+__all__ = ["cluster_looks", "mark_outliers", "outline_areas", "plot_areas", "spot_looks"]
 
-
-class Look(NamedTuple):
-    """How an area is drawn: its entry in the legend, its fill, and its label."""
-
-    key: str
-    colour: str
-    label: str
-    firm: bool = True  # or else its outline is dashed
-
-
-def cluster_looks(clusters: pd.DataFrame, alpha: float, broad: Collection[int] = ()) -> list[Look]:
-    """Say how to draw each of a scan's clusters. Those numbered in ``broad`` are trends."""
-    looks, colours = [], {}
-    for row in clusters.itertuples():
-        side, number = str(row.direction), str(row.cluster)
-        if not row.pvalue <= alpha:
-            look = Look("No cluster", style.BACKGROUND, "Best candidate", False)
-        elif "category" in clusters:
-            key = f"More of {str(row.category)!r}"
-            colours.setdefault(key, style.CATEGORIES[len(colours) % 7])
-            look = Look(key, colours[key], number)
-        elif row.verdict == "not significant":
-            look = Look(f"Only looks {side} beside a stronger cluster", _FAINT[side], number, False)
-        elif row.cluster in broad:
-            key = f"Broad trend: {side} overall, but not in most of its units"
-            look = Look(key, _BROAD[side], f"{number}: broad trend", False)
-        elif row.verdict == "uneven":
-            look = Look(f"{side.capitalize()}, from single units", _PALE[side], number)
-        else:
-            look = Look(f"{side.capitalize()} cluster", _STRONG[side], number)
-        looks.append(look)
-    return looks
-
-
-def spot_looks(clusters: pd.DataFrame) -> list[Look]:
-    """Say how to draw each area of hot or cold spots."""
-    return [
-        Look("Hot spot" if side == "high" else "Cold spot", _STRONG[side], str(number))
-        for number, side in enumerate(clusters["direction"], 1)
-    ]
-
-
-def unit_keys(
-    labels: pd.Series, looks: Sequence[Look], rest: str
-) -> tuple[np.ndarray, dict[str, str]]:
-    """Return each row's entry in the legend, and the colours of the entries in their order."""
-    keys = np.array([rest, *(look.key for look in looks), LEFT_OUT], object)
-    colours = {look.key: look.colour for look in looks}
-    colours |= {rest: style.BACKGROUND, LEFT_OUT: style.VERDICTS["not tested"]}
-    return keys[labels.to_numpy(int, na_value=-1)], colours
-
-
-def shown_rows(shapes: np.ndarray, keys: np.ndarray) -> np.ndarray:
-    """Return the rows to draw: one for each unit, though a long table has many.
-
-    Points at one place are all kept if their keys differ.
-    """
-    rows = np.flatnonzero(~shapely.is_missing(shapes))
-    place, left_out = first_alike(shapes[rows]), keys[rows] == LEFT_OUT
-    again = pd.DataFrame({"place": place, "key": keys[rows]}).duplicated().to_numpy()
-    return rows[~again & ~(left_out & np.isin(place, place[~left_out]))]
+OUTLIERS = {"high": "High, unlike its neighbours", "low": "Low, unlike its neighbours"}
 
 
 def plot_areas(
@@ -93,17 +35,19 @@ def plot_areas(
     looks: Sequence[Look],
     *,
     title: str,
-    rest: str = "No cluster",
+    rest: str = NO_CLUSTER,
+    n_units: int | None = None,
     wrap: int = 75,
 ) -> Axes:
     """Colour the units by their area, and outline and number the areas.
 
     ``shapes`` are planar, or None. ``labels`` has each one's area: 0 for none, and missing if it
-    was left out. There is a planar outline and a look for each area.
+    was left out. There is a planar outline and a look for each area. With ``n_units``, rows in
+    one place are counted singly unless the table is long.
     """
-    keys, colours = unit_keys(labels, looks, rest)
-    rows = shown_rows(shapes, keys)
-    ax = maps.plot_map(ax, shapes[rows], keys[rows], colours, title=title, wrap=wrap)
+    legend = area_legend(labels, looks, rest)
+    rows = legend.shown_rows(shapes, n_units)
+    ax = maps.plot_map(ax, shapes[rows], legend.keys[rows], legend.colours, title=title, wrap=wrap)
     outline_areas(ax, outlines, looks)
     return ax
 
@@ -119,3 +63,21 @@ def outline_areas(ax: Axes, outlines: Sequence[Any], looks: Sequence[Look]) -> N
             path = maps.polygon_path(shapes[chosen])
             ax.add_artist(PathPatch(path, fill=False, ec=style.INK, lw=width, ls=dashes, zorder=3))
     AreaLabels(ax, outlines, [look.label for look in looks[:MOST_NUMBERED]])
+
+
+def mark_outliers(ax: Axes, shapes: np.ndarray, outliers: Mapping[str, np.ndarray]) -> list[Any]:
+    """Put a triangle on the units at these positions, and return the entries for a legend."""
+    size = float(np.clip(20_000 / len(shapes), 3, 26))
+    return [
+        ax.scatter(
+            *shapely.get_coordinates(shapely.point_on_surface(shapes[units])).T,
+            s=size,
+            marker="^" if side == "high" else "v",
+            color=style.INK,
+            linewidths=0,
+            zorder=3,
+            label=f"{OUTLIERS[side]} ({len(units):,})",
+        )
+        for side, units in outliers.items()
+        if len(units)
+    ]

@@ -12,19 +12,14 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-# Okabe and Ito's palette, which people with any common colour blindness can tell apart.
-OBSERVED = "#D55E00"
-AREAL = "#0072B2"  # also the permutation null
+from geoclust.results import looks
+
+OBSERVED = looks.HOT
+AREAL = looks.COLD  # also the permutation null
 STANDARD = "#7F7F7F"
-BACKGROUND = "#E4E4E4"
-INK = "#222222"
-CATEGORIES = (AREAL, "#E69F00", "#009E73", "#CC79A7", "#56B4E9", OBSERVED, "#F0E442", INK)
-VERDICTS = {
-    "clustered": OBSERVED,
-    "dispersed": AREAL,
-    "not significant": BACKGROUND,
-    "not tested": "#FFFFFF",
-}
+BACKGROUND, INK = looks.BACKGROUND, looks.INK
+CATEGORIES, VERDICTS, SHADES = looks.CATEGORIES, looks.VERDICTS, looks.SHADES
+SPOTS = {"hot": OBSERVED, "cold": AREAL, "neither": BACKGROUND}
 
 _thread = threading.local()
 

@@ -13,7 +13,8 @@ import pandas as pd
 import shapely
 
 from geoclust.prepare.names import label_text, locations, text_of
-from geoclust.windows.outlines import Globe, distinct, first_alike, hull, unions
+from geoclust.results.alike import distinct, first_alike
+from geoclust.windows.outlines import Globe, hull, unions
 from geoclust.windows.window import is_valid
 
 
@@ -67,6 +68,13 @@ class Features:
                     where = regions[at] or (part and f"the {part}")
                     called[at] = f"{own or 'a unit with no geometry'}{f' in {where}' * bool(where)}"
         return called
+
+    def short_names(self, rows: Any) -> list[str]:
+        """Return the units' own names, to join on. One that is missing or twice here is fuller."""
+        own = _texts(self.names, np.asarray(rows, int))
+        counts = Counter(own)
+        pairs = zip(own, self.names_of(rows), strict=True)
+        return [name if name and counts[name] == 1 else fuller for name, fuller in pairs]
 
     def regions_of(self, rows: np.ndarray) -> list[str]:
         """Return the regions that hold these rows, from the one that holds most."""

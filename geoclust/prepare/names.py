@@ -13,7 +13,7 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from geoclust.prepare.lookup import attribute_names, caseless
-from geoclust.windows.outlines import distinct
+from geoclust.results.alike import distinct
 
 # Each list goes from the surest sign of such a column to the weakest.
 _NAMES = (

@@ -25,7 +25,9 @@ class Picture(NamedTuple):
     overlay: str = ""  # an SVG that lies over it
 
 
-def save(draw: Callable[[], Any], target: Any, kind: str = "png", heading: str = "") -> float:
+def save(
+    draw: Callable[[], Any], target: Any, kind: str = "png", heading: str = "", dpi: int = _DPI
+) -> float:
     """Save the figure of the axes that ``draw`` returns, and give its width in inches."""
     with style.offscreen():
         figure = draw().figure
@@ -33,14 +35,14 @@ def save(draw: Callable[[], Any], target: Any, kind: str = "png", heading: str =
         figure.suptitle(style.literal(heading), fontweight="bold")
     # matplotlib would sign a PNG with its web address.
     unsigned = {"metadata": {"Software": None}} if kind == "png" else {}
-    figure.savefig(target, format=kind, dpi=_DPI, facecolor="white", **unsigned)
+    figure.savefig(target, format=kind, dpi=dpi, facecolor="white", **unsigned)
     return float(figure.get_figwidth())
 
 
-def picture(draw: Callable[[], Any]) -> Picture:
+def picture(draw: Callable[[], Any], dpi: int = _DPI) -> Picture:
     """Embed a plot. PNG stays small on any map, and the viewer in QGIS can show it."""
     full, stream = io.BytesIO(), io.BytesIO()
-    inches = save(draw, full, "tiff")
+    inches = save(draw, full, "tiff", dpi=dpi)
     # A plot has few colours, and a palette makes its file a third as large.
     palette = Image.open(full).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
     palette.save(stream, "png")

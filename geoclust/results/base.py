@@ -100,6 +100,26 @@ class Result(ABC):
         """
         return {}
 
+    def explore(self, **options: Any) -> Any:
+        """Return an interactive map on a base map, if the result has an answer for each unit.
+
+        It needs the extra ``geoclust[explore]``, and a browser needs the network to show it.
+
+        Parameters
+        ----------
+        **options
+            Passed to ``GeoDataFrame.explore``, such as ``tiles``, or ``m`` to draw on your map.
+
+        Returns
+        -------
+        folium.Map
+            A notebook shows it, and its ``save`` writes a page.
+        """
+        from geoclust.results.explore import explore
+
+        features = getattr(self, "_places", None)
+        return explore(self, features and features.names_of, options)
+
     def methods(self) -> Methods:
         """Describe what was done, ready to paste into a paper.
 

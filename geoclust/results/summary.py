@@ -7,6 +7,9 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
+from typing import Any
+
+import pandas as pd
 
 WIDTH = 96
 
@@ -36,6 +39,17 @@ def percent(share: float) -> str:
     if 0 < share < 0.001 or 0.999 < share < 1:
         return "< 0.1%" if share < 0.5 else "> 99.9%"
     return f"{share:.1%}".replace(".0%", "%") if share < 0.1 or share > 0.99 else f"{share:.0%}"
+
+
+def cell_text(column: str, value: Any) -> str:
+    """Format one value of a unit for a map's tooltip."""
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return ""
+    if not isinstance(value, float):
+        return str(value)
+    if "pvalue" in column or "qvalue" in column:
+        return show_p(value)
+    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e15 else f"{value:,.4g}"
 
 
 def p_clause(pvalue: float | None) -> str:

@@ -10,7 +10,7 @@ from geoclust.errors import Notes
 from geoclust.prepare.crs import choose_plane
 from geoclust.prepare.features import Features
 from geoclust.prepare.names import name_columns
-from geoclust.windows.outlines import first_alike
+from geoclust.results.alike import first_alike
 
 pytestmark = pytest.mark.filterwarnings("ignore::geoclust.GeoclustWarning")
 
@@ -112,3 +112,8 @@ def test_a_unit_with_no_name_goes_by_its_code_or_its_place(towns):
     assert features(bare.set_axis(list("abcdef"))).name(2) == "c"
     unplaced = bare.set_crs(None, allow_override=True)
     assert features(unplaced).name(0) == "(-94.0, 36.0) in the upper left"
+
+
+def test_a_short_name_is_the_units_own_unless_two_would_be_the_same(towns):
+    assert features(towns).short_names([0, 4]) == ["Benton", "Pike"]
+    assert features(towns).short_names([0, 1]) == ["Benton, AR", "Benton, TN"]

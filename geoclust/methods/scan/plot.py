@@ -16,7 +16,13 @@ def plot_clusters(ax: Axes | None, result: ScanResult) -> Axes:
         title += " The hot spots show where a broad trend is strongest."
     looks = areas.cluster_looks(result.clusters, result.alpha, broad)
     return areas.plot_areas(
-        ax, result._places.shapes, result.labels, result._planar, looks, title=title
+        ax,
+        result._places.shapes,
+        result.labels,
+        result._planar,
+        looks,
+        title=title,
+        n_units=result.n_units,
     )
 
 
