@@ -17,7 +17,7 @@ import pytest
 import geoclust
 from geoclust.cli import main
 from geoclust.files import atomic_write, write_layer
-from geoclust.files.writers import moving
+from geoclust.files.writers import file_moves
 
 
 @pytest.fixture
@@ -81,8 +81,8 @@ def test_a_new_file_that_a_virus_scanner_holds_is_waited_for(shops, monkeypatch)
             raise PermissionError(errno.EACCES, "Access is denied")
         replace(source, destination)
 
-    monkeypatch.setattr(moving, "sys", SimpleNamespace(platform="win32"))
-    monkeypatch.setattr(moving, "time", SimpleNamespace(sleep=pauses.append))
+    monkeypatch.setattr(file_moves, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(file_moves, "time", SimpleNamespace(sleep=pauses.append))
     monkeypatch.setattr(os, "replace", held_at_first)
     write_layer(shops, "a.csv")
     assert Path("a.csv").read_text().count("POLYGON") == 36

@@ -12,6 +12,8 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
+from geoclust.errors import GeoclustWarning, InputError
+
 BAD_INPUT = 2
 SOME_GROUPS_FAILED = 3
 INTERRUPTED = 130  # as shells report SIGINT
@@ -50,12 +52,15 @@ def show(text: str, *, data: bool = False) -> None:
             stream.write(_shown(text, stream))
         stream.flush()
     except OSError as error:
-        if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives the second
-            raise
         # Python flushes stdout once more as it exits, and would complain then.
         with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())
-        raise BrokenPipeError from error
+        if error.errno in (errno.EPIPE, errno.EINVAL):  # Windows gives the second
+            raise BrokenPipeError from error
+        raise InputError(
+            f"The result could not be printed in full: {error.strerror or error}. Check the free "
+            "space where the output is sent."
+        ) from error
 
 
 def tell(line: str) -> None:
@@ -68,8 +73,6 @@ def tell(line: str) -> None:
 @contextlib.contextmanager
 def warnings_told(prefix: str = "") -> Iterator[list[str]]:
     """Print each warning once, as a plain line, and collect them."""
-    from geoclust.errors import GeoclustWarning
-
     heard: list[str] = []
 
     def hear(message: Any, *_: Any) -> None:

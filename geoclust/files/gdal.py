@@ -6,21 +6,25 @@ import re
 import shutil
 import sqlite3
 import sys
-import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
 from geoclust.errors import GeoclustWarning, InputError, warn
+from geoclust.files.temporary import temporary_folder
 
 # These say nothing about the data that geoclust uses.
 _HARMLESS = ("Measured (M) geometry", "'crs' was not provided", "may only be partially supported")
 
 
 @contextmanager
-def reported(name: str, failure: str, advice: str) -> Iterator[None]:
-    """Turn what a format library raises into `InputError`, and what it warns of into ours."""
+def reported(name: str, failure: str, advice: str, *, writing: bool = False) -> Iterator[None]:
+    """Turn what a format library raises into `InputError`, and what it warns of into ours.
+
+    In ``writing``, the system's errors pass. Warnings are dropped, since reading back finds what
+    they tell of, and more.
+    """
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
@@ -28,6 +32,8 @@ def reported(name: str, failure: str, advice: str) -> Iterator[None]:
         except (InputError, MemoryError):
             raise
         except Exception as error:  # pyogrio, pyarrow and shapely share no base class.
+            if writing and isinstance(error, OSError):
+                raise
             cause = str(error).partition("; It might help")[0].rstrip(".")
             raise InputError(f"{name} {failure} ({cause}). {advice}") from error
     messages = {}
@@ -35,15 +41,10 @@ def reported(name: str, failure: str, advice: str) -> Iterator[None]:
         text = str(item.message)
         if item.category is GeoclustWarning:
             messages[text] = True
-        elif item.category in (RuntimeWarning, UserWarning):
+        elif item.category in (RuntimeWarning, UserWarning) and (not writing or "2GB" in text):
             messages[f"{name}: {text}"] = not any(part in text for part in _HARMLESS)
     for message in [message for message, matters in messages.items() if matters][:20]:
         warn(message)
-
-
-def temporary_folder() -> tempfile.TemporaryDirectory[str]:
-    """Give a folder to work in. If a virus scanner stops its deletion, that is no error."""
-    return tempfile.TemporaryDirectory(prefix="geoclust-", ignore_cleanup_errors=True)
 
 
 @contextmanager

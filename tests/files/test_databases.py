@@ -11,7 +11,7 @@ import pytest
 
 from geoclust import InputError
 from geoclust.files import read, write_layer, write_layers
-from geoclust.files.writers import databases, writing
+from geoclust.files.writers import databases, gdal_layers
 
 UNITS = gpd.GeoDataFrame({"z": [1.5, 2.5]}, geometry=gpd.points_from_xy([0, 2], [1, 3], crs=5070))
 
@@ -55,7 +55,7 @@ def test_edits_saved_before_during_and_after_are_kept(other, tmp_path, monkeypat
         other.execute("INSERT INTO notes VALUES (?)", [text])
 
     save("before")
-    once_before(monkeypatch, writing, "_write_with_gdal", lambda: save("during"))
+    once_before(monkeypatch, gdal_layers, "write", lambda: save("during"))
     write_layer(UNITS, tmp_path / "a.gpkg", layer="result")
     save("after")
     assert notes(other, tmp_path) == ["before", "during", "after"]
@@ -74,7 +74,7 @@ def test_an_edit_at_the_last_moment_is_kept_or_told_to_wait(other, tmp_path, mon
     def before_the_transaction():
         once_before(monkeypatch, databases, "_connect", save)
 
-    once_before(monkeypatch, writing, "_write_with_gdal", before_the_transaction)
+    once_before(monkeypatch, gdal_layers, "write", before_the_transaction)
     write_layer(UNITS, tmp_path / "a.gpkg", layer="result")
     assert notes(other, tmp_path) == saved
 
@@ -91,7 +91,7 @@ def test_an_open_transaction_is_left_alone(other, tmp_path, monkeypatch):
 
 def test_two_writers_of_one_new_file_keep_both_layers(tmp_path, monkeypatch):
     path = tmp_path / "a.gpkg"
-    once_before(monkeypatch, writing, "_write_with_gdal", lambda: write_layer(UNITS, path))
+    once_before(monkeypatch, gdal_layers, "write", lambda: write_layer(UNITS, path))
     write_layer(UNITS[:1], path, layer="b")
     assert sizes(path) == {"a": 2, "b": 1}
 
@@ -107,7 +107,7 @@ def test_an_empty_file_is_filled_and_a_stray_journal_refused(tmp_path):
 
 @pytest.mark.parametrize("name", ["a.gpkg", "a.sqlite", "a.gdb", "a!b.gpkg", "a!b.gdb"])
 def test_several_layers_arrive_together_or_not_at_all(tmp_path, monkeypatch, name):
-    path, real = tmp_path / name, writing._write_with_gdal
+    path, real = tmp_path / name, gdal_layers.write
 
     def disk_fills(table, file, driver, layer):
         if layer == "clusters":
@@ -119,7 +119,7 @@ def test_several_layers_arrive_together_or_not_at_all(tmp_path, monkeypatch, nam
 
     write_layers({"units": UNITS, "clusters": UNITS}, path)
     with monkeypatch.context() as patch:
-        patch.setattr(writing, "_write_with_gdal", disk_fills)
+        patch.setattr(gdal_layers, "write", disk_fills)
         with pytest.raises(InputError, match="No space"):
             write_layers({"units": UNITS[:1], "clusters": UNITS[:1]}, path)
     assert lengths() == [2, 2]

@@ -39,6 +39,7 @@ def assert_same(layer, units):
 @pytest.mark.parametrize(
     "suffix", ["gpkg", "shp", "shp.zip", "geojson", "fgb", "parquet", "gdb", "sqlite", "GPKG"]
 )
+@pytest.mark.filterwarnings("ignore:.*GeoJSON standard")
 def test_layer_survives_writing_and_reading(tmp_path, units, suffix):
     write_layer(units, tmp_path / f"units.{suffix}")
     assert_same(read(tmp_path / f"units.{suffix}"), units)
@@ -126,6 +127,7 @@ def test_shapefile_with_a_missing_part_says_which(tmp_path, units):
 
 @pytest.mark.parametrize("kept", [0, 0.5, 0.9])
 @pytest.mark.parametrize("part", ["gpkg", "shp", "dbf", "shp.zip", "geojson", "fgb", "parquet"])
+@pytest.mark.filterwarnings("ignore:.*GeoJSON standard")
 def test_truncated_file_is_refused(tmp_path, units, part, kept):
     path, cut = tmp_path / f"a.{part.replace('dbf', 'shp')}", tmp_path / f"a.{part}"
     write_layer(units, path)

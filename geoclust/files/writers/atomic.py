@@ -9,8 +9,10 @@ from pathlib import Path
 
 from geoclust.errors import InputError
 from geoclust.files.names import SHAPEFILE_PARTS, PathLike, local_path
+from geoclust.files.temporary import scratch
+from geoclust.files.writers.disk_space import require_room
+from geoclust.files.writers.file_moves import move, settle, swap
 from geoclust.files.writers.in_use import EDITED_IN_PLACE, refuse_if_in_use
-from geoclust.files.writers.moving import move, scratch, settle, swap
 
 Inputs = PathLike | Iterable[PathLike | None]
 
@@ -62,7 +64,7 @@ def atomic_write(path: PathLike, *, inputs: Inputs = ()) -> Iterator[Path]:
     """Give a temporary path to write to, and move the result into place on success.
 
     The temporary path has the same file name, so writers that go by the suffix work, and files
-    written beside it move with it. After an error or Ctrl-C the old files are as they were.
+    written beside it move with it. An error, Ctrl-C or SIGTERM leaves the old files as they were.
 
     Parameters
     ----------
@@ -79,6 +81,7 @@ def atomic_write(path: PathLike, *, inputs: Inputs = ()) -> Iterator[Path]:
     target = check_output(path, inputs)
     with explained(path), scratch(target) as folder:
         yield folder / target.name
+        require_room(folder)
         _publish(sorted(folder.iterdir()), target)
 
 

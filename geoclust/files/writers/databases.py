@@ -19,8 +19,9 @@ import pyogrio
 
 from geoclust.errors import InputError
 from geoclust.files.gdal import plain_path
+from geoclust.files.temporary import scratch
+from geoclust.files.writers.file_moves import move, settle, swap
 from geoclust.files.writers.in_use import refuse_if_in_use
-from geoclust.files.writers.moving import move, scratch, settle, swap
 
 Write = Callable[[Path], None]  # adds the layers to the database at that path, or makes it
 

@@ -7,6 +7,7 @@ import datetime
 import io
 import math
 import re
+import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -16,31 +17,13 @@ import pandas as pd
 import shapely
 
 from geoclust.errors import InputError
-from geoclust.files.names import unused
+from geoclust.files.writers.flat_tables import flat
+from geoclust.files.writers.read_back import Stored
 
 # The characters that start a formula, after OWASP's "CSV Injection".
 _FORMULA = re.compile(r"[\t\r]|\s*[-=+@＝＋－＠]")
 _PLAIN_NUMBER = re.compile(r"[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
-_EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_CHARACTERS = 1_048_576, 16_384, 32_767
-
-
-def flat(frame: pd.DataFrame, index: bool | None = None) -> pd.DataFrame:
-    """Give the columns distinct text names, and put the index in front as columns.
-
-    With None, the index is kept unless it only numbers the rows 0, 1, 2 and so on.
-    """
-    if index is None:
-        index = any(frame.index.names) or not frame.index.equals(pd.RangeIndex(len(frame)))
-    names: list[str] = []
-    for column in frame.columns:
-        text = "_".join(map(str, column)) if isinstance(column, tuple) else str(column)
-        names.append(unused(text, names))
-    result = frame.reset_index(drop=True)
-    result.columns = names
-    for level, name in enumerate(frame.index.names if index else []):
-        label = unused("index" if name is None else str(name), result.columns)
-        result.insert(level, label, frame.index.get_level_values(level))
-    return result
+_EXCEL_ROWS, _EXCEL_CHARACTERS = 1_048_576, 32_767
 
 
 def csv_text(frame: pd.DataFrame, *, index: bool | None = None, delimiter: str = ",") -> str:
@@ -72,12 +55,40 @@ def csv_text(frame: pd.DataFrame, *, index: bool | None = None, delimiter: str =
     return "".join(lines)
 
 
+def write_csv(frame: pd.DataFrame, path: Path, delimiter: str) -> None:
+    """Write a flat table as UTF-8."""
+    text = csv_text(frame, delimiter=delimiter)
+    path.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
+
+
+def read_csv(path: Path, delimiter: str) -> Stored:
+    """Read what `write_csv` wrote, as text."""
+    cells = pd.read_csv(
+        path, sep=delimiter, header=None, dtype=object, na_filter=False, skip_blank_lines=False
+    )
+    return _stored(cells.to_numpy())
+
+
+def read_xlsx(path: Path) -> Stored:
+    """Read what `write_xlsx` wrote."""
+    from python_calamine import CalamineWorkbook
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(path.read_bytes()))
+    return _stored(np.array(book.get_sheet_by_index(0).to_python(skip_empty_area=False), object))
+
+
+def _stored(cells: np.ndarray) -> Stored:
+    names = [name[1:] if name[:1] == "'" and _FORMULA.match(name, 1) else name for name in cells[0]]
+    return Stored(dict(zip(names, cells[1:].T, strict=True)))
+
+
 def write_xlsx(frame: pd.DataFrame, path: Path, title: str) -> None:
     """Write a flat table as a workbook of one sheet, with no formulas."""
     import openpyxl
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.writer.excel import ExcelWriter
 
-    if len(frame) >= _EXCEL_ROWS or frame.shape[1] > _EXCEL_COLUMNS:
+    if len(frame) >= _EXCEL_ROWS:
         raise InputError(f"The table is too large for {path.name}. Write CSV or GeoPackage.")
     book = openpyxl.Workbook()
     sheet = book.active
@@ -94,7 +105,11 @@ def write_xlsx(frame: pd.DataFrame, path: Path, title: str) -> None:
                     "characters, more than an Excel cell holds. Write CSV or GeoPackage."
                 )
             sheet.cell(row, column, text).data_type = "s"
-    book.save(path)
+    if len(frame) and frame.iloc[-1].isna().all():  # or readers would not see the last rows
+        sheet.cell(len(frame) + 1, 1, " ")
+    # `book.save` leaves the zip file open after a failure, to complain once more later.
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        ExcelWriter(book, archive).write_data()
 
 
 def _rows(frame: pd.DataFrame) -> Iterator[list[Any]]:

@@ -7,8 +7,7 @@ import secrets
 import shutil
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
@@ -16,20 +15,6 @@ from geoclust.errors import InputError
 
 _T = TypeVar("_T")
 _PAUSES = (0.05, 0.15, 0.4, 1.0)  # seconds, for a virus scanner to let go of a new file
-
-
-@contextmanager
-def scratch(beside: Path) -> Iterator[Path]:
-    """Give an empty folder on the same disk, whose files have the rights of their neighbours.
-
-    On Windows only its owner can read a folder from `tempfile`, or any file moved out of one.
-    """
-    folder = beside.with_name(f".geoclust-{secrets.token_hex(4)}")
-    folder.mkdir()
-    try:
-        yield folder
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)  # a leftover is no reason to fail
 
 
 def settle(file: Path, previous: Path) -> None:
@@ -49,17 +34,20 @@ def move(source: Path, destination: Path) -> None:
 def swap(leaving: Iterable[Path], arriving: Sequence[tuple[Path, Path]], beside: Path) -> None:
     """Take files away and bring others, in that order; after a failure, undo every move."""
     kept = beside.with_name(f"geoclust-old-{secrets.token_hex(4)}")
-    kept.mkdir()
-    done = []
+    begun = []
     try:
+        kept.mkdir()
         for source, destination in [*((file, kept / file.name) for file in leaving), *arriving]:
             if os.path.lexists(source):
+                begun.append((source, destination))  # first, as a signal may come at any line
                 move(source, destination)
-                done.append((source, destination))
+        begun.clear()
+        shutil.rmtree(kept, ignore_errors=True)
     except BaseException:
         try:
-            for source, destination in reversed(done):
-                move(destination, source)
+            for source, destination in reversed(begun):
+                if not os.path.lexists(source):
+                    move(destination, source)
         except OSError as error:
             raise InputError(
                 f"{beside.name} could be neither written nor restored ({error}). "
@@ -67,7 +55,6 @@ def swap(leaving: Iterable[Path], arriving: Sequence[tuple[Path, Path]], beside:
             ) from error
         shutil.rmtree(kept, ignore_errors=True)
         raise
-    shutil.rmtree(kept, ignore_errors=True)
 
 
 def _patiently(step: Callable[[], _T]) -> _T:
