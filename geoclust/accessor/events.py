@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, Literal
 
 from geoclust.accessor.base import FrameMethods
+from geoclust.catalogue.docstrings import documented
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 class EventMethods(FrameMethods):
     """Counting."""
 
+    @documented
     def count(
         self,
         units: GeoDataFrame | None = None,
@@ -31,7 +33,8 @@ class EventMethods(FrameMethods):
         -------
         geopandas.GeoDataFrame
             The units with the column ``count``, zeros included; with ``time``, a row for each unit
-            and period. Hexagons also have a ``name``, and the ``share_inside`` the window.
+            and period. Hexagons also have a ``name``, their ``share_inside`` the window and,
+            without ``time``, the count ``expected`` if events were spread evenly.
             ``attrs["notes"]`` says what was done, such as which size and window were chosen.
 
         Examples

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 from pyproj import CRS
 
@@ -16,8 +16,11 @@ from geoclust.catalogue.events import CELL
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, MutedNotes, Notes, counted, listing
 from geoclust.prepare.crs import Plane, choose_plane
-from geoclust.prepare.incidents import Events, moved
+from geoclust.prepare.incidents import Events
+from geoclust.prepare.names import locations
 from geoclust.prepare.shapes import geometry_of
+from geoclust.prepare.strays import refuse_strays
+from geoclust.prepare.transforms import converted
 from geoclust.results.pattern import WINDOW_WORDS
 from geoclust.windows import given
 from geoclust.windows.enclosing import ENCLOSING, enclose
@@ -40,6 +43,12 @@ class Binned(NamedTuple):
     def totals(self) -> np.ndarray:
         """Return the number of events in each unit."""
         return np.bincount(self.unit, self.events.counts, len(self.units)).astype(np.int64)
+
+    def against_area(self) -> gpd.GeoDataFrame:
+        """Return hexagons with their ``count``, and the count ``expected`` of an even spread."""
+        counts, shares = self.totals(), self.units["share_inside"]
+        table = self.units.assign(count=counts, expected=shares * counts.sum() / shares.sum())
+        return table[["name", "count", "expected", "share_inside", "geometry"]]
 
 
 def into_polygons(events: Events, units: Any, notes: Notes) -> Binned:
@@ -114,7 +123,7 @@ def into_hexagons(events: Events, cell: Any, window: Any, notes: Notes, of_crs: 
     if window is None:
         events = _without_strays(events, notes)
     if drawn:
-        plane = _plane(events.crs, events.coords, of_crs)
+        plane = _plane(events, of_crs)
         coords = events.coords_in(plane.crs)
         places = _distinct(coords)
         area, described = _drawn_window(places, window, size, plane.unit)
@@ -122,7 +131,7 @@ def into_hexagons(events: Events, cell: Any, window: Any, notes: Notes, of_crs: 
         shapes, crs = given.geometries_of(window), getattr(window, "crs", None)
         own = given.polygon_window(Plane(events.crs, events.crs).project(shapes, crs), Notes())
         # The plane follows the window, so that any events get the same hexagons in it.
-        plane = _plane(events.crs, shapely.get_coordinates(own.polygon), of_crs)
+        plane = choose_plane(events.crs, shapely.bounds(shapely.get_parts(own.polygon)), of_crs)
         area, described = given.polygon_window(plane.project(shapes, crs), notes), "given window"
         coords = events.coords_in(plane.crs)
         outside = np.isin(np.arange(len(coords)), area.outside(coords))
@@ -135,13 +144,17 @@ def into_hexagons(events: Events, cell: Any, window: Any, notes: Notes, of_crs: 
         f"Counted {counted(events.counts.sum(), 'event')} into {counted(len(keys), 'hexagon')}, "
         f"each {_length(grid.cell, plane.unit)} wide, which cover the {described}."
     )
-    table = {"name": _names(grid.centres(keys), grid.cell, plane), "share_inside": shares}
-    shapes = _polygons(grid.corners(keys), plane)
-    return Binned(gpd.GeoDataFrame(table, geometry=shapes, crs=events.crs), events, unit)
+    texts, parts = locations(grid.centres(keys), plane.crs, np.array(area.bounds), len(keys))
+    names = [f"{text} in the {part}" for text, part in zip(texts, parts, strict=True)]
+    shapes = _polygons(grid.corners(keys), plane, notes)
+    hexagons = gpd.GeoDataFrame({"name": names, "share_inside": shares}, geometry=shapes)
+    return Binned(hexagons, events, unit)
 
 
-def _plane(crs: CRS | None, coords: np.ndarray, notes: Notes) -> Plane:
-    return choose_plane(crs, np.hstack([coords, coords]), notes)
+def _plane(events: Events, notes: Notes) -> Plane:
+    bounds, labels = np.hstack([events.coords, events.coords]), events.index[events.rows]
+    refuse_strays(bounds, labels)
+    return choose_plane(events.crs, bounds, notes, labels)
 
 
 def _distinct(coords: np.ndarray) -> np.ndarray:
@@ -150,7 +163,7 @@ def _distinct(coords: np.ndarray) -> np.ndarray:
 
 
 def _without_strays(events: Events, notes: Notes) -> Events:
-    coords = events.coords_in(_plane(events.crs, events.coords, MutedNotes()).crs)
+    coords = events.coords_in(_plane(events, MutedNotes()).crs)
     middle, reach = stray_range(_distinct(coords))
     return events.without(
         np.hypot(*(coords - middle).T) > reach,
@@ -206,27 +219,16 @@ def _length(size: float, unit: str) -> str:
     return f"{size:,.10g} {unit}"
 
 
-def _names(centres: np.ndarray, cell: float, plane: Plane) -> pd.Index:
-    """Call each hexagon by its centre, in words that a web map's search box takes."""
-    crs = plane.crs
-    if crs is None or not crs.is_projected or crs.geodetic_crs is None:
-        digits = max(0, int(np.ceil(-np.log10(cell / 3))))
-        return pd.Index([f"x {x:.{digits}f}, y {y:.{digits}f}" for x, y in centres.tolist()])
-    degrees = cell * crs.axis_info[0].unit_conversion_factor / 111_320
-    digits = max(2, int(np.ceil(-np.log10(degrees / 3))))
-    return pd.Index(
-        [
-            f"{abs(y):.{digits}f} {'NS'[y < 0]}, {abs(x):.{digits}f} {'EW'[x < 0]}"
-            for x, y in moved(centres, crs, CRS(4326)).tolist()
-        ]
-    )
-
-
-def _polygons(corners: np.ndarray, plane: Plane) -> np.ndarray:
+def _polygons(corners: np.ndarray, plane: Plane, notes: Notes) -> gpd.GeoSeries:
     """Bring hexagons into the layer's CRS. One on the 180th meridian stays in one piece."""
-    found = moved(corners.reshape(-1, 2), plane.crs, plane.source).reshape(corners.shape)
-    if plane.source is not None and plane.crs is not plane.source:
-        turn = 2 * abs(moved(np.array([[180.0, 0]]), CRS(4326), plane.source)[0, 0])
-        x = found[..., 0]
-        x[x.max(axis=1, keepdims=True) - x > turn / 2] += turn
-    return shapely.polygons(found)
+    source, crs = plane.source, plane.crs
+    if source is not None and crs is not None and crs is not source:
+        with suppress(InputError):  # some corners lie off the globe
+            if plane.meridian is None:
+                found = converted(corners.reshape(-1, 2), crs, source).reshape(corners.shape)
+                turn = 2 * abs(converted(np.array([[180.0, 0]]), CRS(4326), source)[0, 0])
+                x = found[..., 0]
+                x[x.max(axis=1, keepdims=True) - x > turn / 2] += turn
+                return gpd.GeoSeries(shapely.polygons(found), crs=source)
+        notes.add(f"The hexagons reach the edge of the world map, so they stay in {crs.name}.")
+    return gpd.GeoSeries(shapely.polygons(corners), crs=crs)

@@ -34,7 +34,9 @@ def count_events(
         binned = into_hexagons(events, cell, window, notes, notes)
     else:
         binned = into_polygons(events, units, notes)
-    if time is None:
+    if time is None and units is None:
+        table = binned.against_area()
+    elif time is None:
         table = _with(binned.units, {"count": binned.totals()}, notes)
     else:
         times = per_row(frame, time, "time", notes)

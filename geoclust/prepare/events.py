@@ -58,12 +58,9 @@ def counted_events(
         notes.add(f"Took every row as an event. To test {listing(marks)} instead, name one.")
     # The test looks at the hexagons' CRS again, and then says what there is to say of it.
     binned = into_hexagons(Events.of(frame, None, notes), cell, window, notes, MutedNotes())
-    hexagons, counts = binned.units, binned.totals()
+    hexagons = binned.against_area()
     if name is not None:
-        hexagons["name"] = _named(binned, per_row(frame, name, "name", notes))
-    hexagons.insert(1, "count", counts)
-    shares = hexagons["share_inside"]
-    hexagons.insert(3, "expected", shares * counts.sum() / shares.sum())
+        hexagons = hexagons.assign(name=_named(binned, per_row(frame, name, "name", notes)))
     return hexagons
 
 

@@ -10,11 +10,12 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
+from geoclust.catalogue import remedies
 from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.prepare import values
-from geoclust.prepare.crs import Plane
 from geoclust.prepare.lookup import per_row
 from geoclust.prepare.shapes import geometry_of
+from geoclust.prepare.transforms import converted
 
 
 @dataclass(frozen=True)
@@ -68,17 +69,15 @@ class Events:
         return self.at(~lost)
 
     def coords_in(self, crs: CRS | None) -> np.ndarray:
-        """Return the coordinates in another CRS."""
-        return moved(self.coords, self.crs, crs)
-
-
-def moved(coords: np.ndarray, source: CRS | None, target: CRS | None) -> np.ndarray:
-    """Bring rows of x and y into another CRS. Those that have none are taken to be in it."""
-    if source is None or source == target or not len(coords):
-        return coords
-    # One line through all the points is moved ten times as fast as the points themselves.
-    line = shapely.linestrings([np.vstack([coords, coords[:1]])])
-    return shapely.get_coordinates(Plane(None, target).project(line, source))[:-1]
+        """Return the coordinates in another CRS. Events that have none are taken to be in it."""
+        if self.crs is None or self.crs == crs or not len(self.coords):
+            return self.coords
+        if crs is None:
+            raise InputError(
+                f"The events have the CRS {self.crs.name!r} and the units have none, so they "
+                f"cannot be aligned. Give the units their CRS with {remedies.SET_CRS()}."
+            )
+        return converted(self.coords, self.crs, crs)
 
 
 def _counts(frame: pd.DataFrame, given: Any, notes: Notes) -> np.ndarray:

@@ -10,10 +10,10 @@ from scipy.spatial import Delaunay
 from geoclust.windows.dissolve import dissolve
 from geoclust.windows.window import Window, polygon_parts
 
-# A circle counts as empty land if it would hold this many places at the average density. Random
-# points leave no such circle, even where they are half as dense.
-_MISSED = 30
-_FINEST = 1 / 50  # the least radius of such a circle, as a share of the extent
+# A circle counts as empty land if it would hold this many places at the average density. Evenly
+# random points hardly ever leave such a circle, and a smaller one would riddle a map with holes.
+_MISSED = 15
+_FINEST = 1 / 100  # the least radius of such a circle, as a share of the extent
 # The outermost of random points stop this far short of the true edge, in units of their spacing.
 _MARGIN = 0.4
 _STRAYS = 0.01  # the largest share of the places that can be strays

@@ -135,6 +135,17 @@ def test_cell_is_in_true_metres_on_a_world_map(crs, longitude):
     assert "each 1,000 metres wide" in found.attrs["notes"][-1]
 
 
+@pytest.mark.parametrize("window", [None, shapely.box(-180, -90, 180, 90)])
+def test_events_all_round_the_globe_are_counted(window):
+    rng = np.random.default_rng(0)
+    lon, lat = rng.uniform(-180, 180, 500), np.degrees(np.arcsin(rng.uniform(-1, 1, 500)))
+    with pytest.warns(GeoclustWarning, match="the globe"):
+        found = points(np.c_[lon, lat], 4326).clust.count(window=window)
+    assert found["count"].sum() == 500
+    assert found.is_valid.all()
+    assert (found["share_inside"] * found.area).sum() == pytest.approx(5.1e14, rel=0.1)
+
+
 def test_hexagons_depend_neither_on_the_order_nor_on_the_origin():
     events = scattered(500, ELL)
     found = events.clust.count()
@@ -219,7 +230,7 @@ def test_a_hexagon_takes_the_commonest_name_of_its_events():
     found = hexagons(events, cell=4000, window=SQUARE, name="street")
     assert found.loc[found["count"] > 0, "name"].tolist() == ["Oak"]
     centre = found.centroid.to_crs(4326)[0]
-    assert found["name"][0] == f"{centre.y:.2f} N, {-centre.x:.2f} W"
+    assert found["name"][0] == f"{centre.y:.3f}°N {-centre.x:.3f}°W in the south-west"
 
 
 @pytest.mark.slow
@@ -242,4 +253,4 @@ def test_the_memphis_robberies_agree_with_a_spatial_join():
     joined = events.to_crs(precincts.crs).sjoin(precincts)
     assert found["count"].sum() == joined.index.nunique()
     assert (found["count"] - joined.groupby("index_right").size()).abs().max() <= 2
-    assert "hexagons, each 800 metres wide" in events.clust.count().attrs["notes"][-1]
+    assert "hexagons, each 800 metres wide, which cover the outline" in events.clust.count().attrs["notes"][-1]

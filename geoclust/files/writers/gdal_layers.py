@@ -14,12 +14,14 @@ import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
+from pyproj import CRS
 
 from geoclust.errors import InputError, warn
 from geoclust.files.names import unused
 from geoclust.files.writers.flat_tables import geometry_name
 from geoclust.files.writers.formats import Format
 from geoclust.files.writers.read_back import Stored
+from geoclust.prepare.transforms import converted
 
 _TYPES = {0: "Point", 1: "LineString", 3: "Polygon", 7: "GeometryCollection"}
 _TYPES |= {4: "MultiPoint", 5: "MultiLineString", 6: "MultiPolygon"}
@@ -36,7 +38,7 @@ def placed(table: pd.DataFrame, form: Format, file_name: str) -> pd.DataFrame:
         if table.crs is None:
             warn(f"The layer has no CRS, but programs will read {file_name} as longitude/latitude.")
         elif form.in_degrees or table.crs.to_authority(min_confidence=100) is None:
-            return table.to_crs(4326)  # GeoJSON can name a CRS only by its code.
+            return _in_degrees(table)  # GeoJSON can name a CRS only by its code.
         elif not table.crs.is_geographic:
             warn(
                 f"{file_name} is in the CRS {table.crs.name!r}, but the GeoJSON standard allows "
@@ -44,6 +46,15 @@ def placed(table: pd.DataFrame, form: Format, file_name: str) -> pd.DataFrame:
                 "For a web map, reproject the layer to EPSG:4326 first."
             )
     return table
+
+
+def _in_degrees(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    def moved(points: np.ndarray) -> np.ndarray:
+        return np.hstack([converted(points[:, :2], table.crs, CRS(4326)), points[:, 2:]])
+
+    shapes = shapely.transform(np.asarray(table.geometry.array), moved, include_z=None)
+    name = table.active_geometry_name
+    return table.set_geometry(gpd.GeoSeries(shapes, table.index, crs=4326, name=name))
 
 
 def write(table: pd.DataFrame, path: Path | str, form: Format, layer: str) -> None:
