@@ -19,6 +19,7 @@ from geoclust.errors import InputError, suggestion
 
 Alternative: TypeAlias = Literal["two-sided", "clustered", "dispersed"]
 Kind: TypeAlias = Literal["counts", "yes_no", "categories", "numbers"] | None
+CountModel = Literal["poisson", "binomial"] | None
 Seed: TypeAlias = int | np.random.Generator | None
 Progress: TypeAlias = bool | Callable[[float], object] | None
 

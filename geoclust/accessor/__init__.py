@@ -7,6 +7,7 @@ import pandas as pd
 from geoclust.accessor import partitioned
 from geoclust.accessor.categories import CategoryMethods
 from geoclust.accessor.events import EventMethods
+from geoclust.accessor.graphs import GraphMethods
 from geoclust.accessor.locations import LocationMethods
 from geoclust.accessor.neighbors import NeighborMethods
 from geoclust.accessor.reports import ReportMethods
@@ -21,6 +22,7 @@ class ClustAccessor(
     EventMethods,
     LocationMethods,
     CategoryMethods,
+    GraphMethods,
     TableMethods,
     StudyMethods,
     ReportMethods,

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from geoclust.accessor.base import FrameMethods
 from geoclust.catalogue.docstrings import documented
 from geoclust.errors import Notes
-from geoclust.options import Alternative, Kind, Progress, Seed
+from geoclust.options import Alternative, CountModel, Kind, Progress, Seed
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -30,6 +31,11 @@ class NeighborMethods(FrameMethods):
         universe: GeoDataFrame | None = None,
         risk: Any = None,
         strata: Any = None,
+        weights: Any = None,
+        adjust: Any = None,
+        model: CountModel = None,
+        cell: float | None = None,
+        window: Any = None,
         alternative: Alternative = "two-sided",
         permutations: int = 999,
         alpha: float = 0.05,
@@ -41,7 +47,8 @@ class NeighborMethods(FrameMethods):
         """Test whether a column is clustered: yes/no, categories, numbers or counts.
 
         This compares each unit with its 1, 2, 4, … nearest neighbours, and gives one p-value for
-        all those scales. It does not depend on the size of the units.
+        all those scales. It does not depend on the size of the units. A layer of points with no
+        column to test is a layer of events, and is first counted into hexagons.
 
         Examples
         --------
@@ -49,15 +56,35 @@ class NeighborMethods(FrameMethods):
         >>> counties = geoclust.datasets.load("nc_sids")
         >>> counties.clust.neighbor_test("deaths", population="births", seed=1).verdict
         'clustered'
+
+        References
+        ----------
+        Moran, P. A. P. (1950). Notes on continuous stochastic phenomena. Biometrika 37, 17–23.
+
+        Assunção, R. M. and Reis, E. A. (1999). A new proposal to adjust Moran's I for population
+        density. Statistics in Medicine 18, 2147–2162.
         """
         from geoclust.inference.settings import Settings
         from geoclust.methods.neighbor_test.analysis import NeighborTest
         from geoclust.prepare.arguments import prepare_column
+        from geoclust.prepare.events import counted_events
+        from geoclust.prepare.layer import TableLayer, gathered
+        from geoclust.prepare.weights import has_geometry
 
         settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
-        notes = Notes()
-        columns = {"population": population, "expected": expected, "risk": risk, "strata": strata}
-        found = prepare_column(
-            self._frame, column, notes, settings.runner, kind=kind, universe=universe, **columns
-        )
-        return NeighborTest.of(found, k, settings, notes).run(settings, notes)
+        frame: Any = self._frame
+        notes, runner = Notes(), settings.runner
+        given = {"column": column, "population": population, "expected": expected, "risk": risk}
+        given |= {"strata": strata, "adjust": adjust, "universe": universe}
+        hexagons = counted_events(frame, notes, cell=cell, window=window, kind=kind, **given)
+        if hexagons is not None:
+            frame, kind, given = hexagons, "counts", {"column": "count", "expected": "expected"}
+        elif weights is not None:  # which need the polygons, or else no geometry at all
+            frame, given = (
+                gathered(frame, runner),
+                {k: gathered(v, runner) for k, v in given.items()},
+            )
+            if not isinstance(weights, str | Integral) and not has_geometry(frame):
+                frame = TableLayer(frame, None, notes, runner)
+        found = prepare_column(frame, notes=notes, runner=runner, kind=kind, model=model, **given)
+        return NeighborTest.of(found, k, settings, notes, weights=weights).run(settings, notes)

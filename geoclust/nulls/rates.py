@@ -53,7 +53,9 @@ class FittedRates(Null):
             return rng.beta(mean * (1 / v - 1), (1 - mean) * (1 / v - 1)) if v > 1e-9 else mean
         if v <= 1e-6:
             return self.exposure
-        return self.exposure * (rng.standard_gamma(1 / v, len(self.exposure)) + 1e-200)
+        risks = np.empty(len(self.exposure))
+        risks[self.strata.members] = rng.standard_gamma(1 / v, len(risks)) + 1e-200
+        return self.exposure * risks
 
 
 def _rates(cases: np.ndarray, counts: Counts, exposure: np.ndarray) -> np.ndarray:
@@ -62,13 +64,13 @@ def _rates(cases: np.ndarray, counts: Counts, exposure: np.ndarray) -> np.ndarra
     return standardised(cases, exposure)
 
 
-def rates_null(counts: Counts, exposure: np.ndarray) -> Null:
+def rates_null(counts: Counts, exposure: np.ndarray, *, adjusted: bool) -> Null:
     """Shuffle the standardised rates where they can be exchanged, and else draw them afresh."""
     cases, strata = counts.observed, counts.strata
     rates, binomial = _rates(cases, counts, exposure), isinstance(counts, BinomialCounts)
     ends = (cases == 0) | (cases == getattr(counts, "population", -1))
     # Where strata differ in risk and the exposure does not know it, the rates depend on the size.
-    alike = binomial or len(strata) == 1 or np.allclose(exposure, counts.expected, rtol=1e-3)
+    alike = binomial or len(strata) == 1 or adjusted
     if alike and ends.mean() <= _SPARSE:
         return Numbers.of(rates, strata, "rate")
     if isinstance(counts, BinomialCounts):

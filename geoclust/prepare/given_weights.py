@@ -54,6 +54,25 @@ def read_weights(
     return _cleaned(matrix, table.index[rows], notes)
 
 
+def table_for(
+    weights: Any, table: pd.DataFrame, rows: np.ndarray, first: np.ndarray | None
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """Return the table that the weights describe, and the places of these ``rows`` in it.
+
+    Those of a long table may be for its units, as they were before the table was merged onto them.
+    """
+    size = len(weights.ids) if isinstance(weights, Listed) else getattr(weights, "n", None)
+    if size is None and np.ndim(weights) == 2:
+        size = np.shape(weights)[0]
+    if first is None or size in (None, len(table)):
+        return table, rows
+    own = np.unique(first[first >= 0])
+    numbered = isinstance(table.index, pd.RangeIndex)
+    return table.iloc[own].reset_index(drop=True) if numbered else table.iloc[own], np.searchsorted(
+        own, rows
+    )
+
+
 def _unpack(weights: Any) -> tuple[pd.Index | None, sparse.csr_array]:
     """Return the ids, if there are any, and a matrix in their order that is ours to change."""
     if hasattr(weights, "id_order") and hasattr(weights, "neighbors"):

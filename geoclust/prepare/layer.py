@@ -103,6 +103,17 @@ class PlainLayer(Layer):
         return first_alike(self._xy, keep)
 
 
+class TableLayer(Layer):
+    """A table with no geometry, whose neighbours the user gives. Its rows lie along a line."""
+
+    def _make_units(self, keep: np.ndarray) -> Units:
+        rows = np.flatnonzero(keep)
+        return Units(np.column_stack([rows, 0.0 * rows]), rows, self.table)
+
+    def _first_alike(self, keep: np.ndarray) -> None:
+        return None
+
+
 def _recent(remembered: dict[Any, Any]) -> dict[Any, Any]:
     """Keep the first map and the last, since a large one takes much memory."""
     items = list(remembered.items())

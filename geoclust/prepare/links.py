@@ -13,7 +13,7 @@ from geoclust.catalogue.shared import CONTIGUITY
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.execution.runner import Runner
-from geoclust.prepare.given_weights import BYTES_PER_LINK, read_weights
+from geoclust.prepare.given_weights import BYTES_PER_LINK, read_weights, table_for
 from geoclust.prepare.shapes import Shapes
 from geoclust.prepare.touching import touching_units
 from geoclust.prepare.units import Units
@@ -26,7 +26,8 @@ def links_among(units: Units, weights: Any, notes: Notes, runner: Runner) -> spa
         return _nearest(units, options.whole_number("weights", weights, 1))
     if not isinstance(weights, str):
         rows = np.sort(units.rows)
-        matrix = read_weights(weights, units.table, rows, notes, labelled=units.labelled)
+        table, places = table_for(weights, units.table, rows, units.first)
+        matrix = read_weights(weights, table, places, notes, labelled=units.labelled)
         return _arranged(matrix, rows, units, notes)
     options.choice("weights", weights, CONTIGUITY)
     if not units.are_polygons or not isinstance(shapes := units.centroids, Shapes):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,6 +35,25 @@ class Neighbours:
         """Return the weights as a sparse matrix of its own."""
         size = len(self.rows)
         return sparse.csr_array((self.values, self.indices, self.indptr), (size, size), copy=True)
+
+    def graph(self, index: pd.Index) -> Any:
+        """Return a libpysal ``Graph`` on the ``index`` of all rows."""
+        from libpysal.graph import Graph
+
+        if not index.is_unique:
+            raise InputError(
+                f"A Graph needs a label of its own for each row, and the index repeats "
+                f"{listing(index[index.duplicated()].unique())}. Use gdf.reset_index() first."
+            )
+        focal, others = self.rows[owners(self.indptr)], self.rows[self.indices]
+        alone = np.setdiff1d(np.arange(len(index)), focal)  # a Graph links these to themselves by 0
+        focal, others = np.r_[focal, alone], np.r_[others, alone]
+        order, labels = np.lexsort((others, focal)), index.to_flat_index()
+        pairs = pd.MultiIndex(
+            [labels, labels], [focal[order], others[order]], names=["focal", "neighbor"]
+        )
+        values = np.r_[self.values, np.zeros(len(alone))][order]
+        return Graph(pd.Series(values, pairs, name="weight"), is_sorted=True)
 
     def check_islands(self, notes: Notes, remedy: str = "") -> None:
         """Name the units that have no neighbours; refuse a map of nothing else."""

@@ -39,51 +39,54 @@ def prepare_neighbours(
     runner: Runner,
     *,
     keep: np.ndarray | None = None,
-    snap: float = SNAP,
+    snap: float | None = None,
     ties: np.ndarray | None = None,
     spqdep: bool = False,
+    shapes: Shapes | None = None,
+    labelled: bool = True,
 ) -> LayerNeighbours:
     """Return the ordered neighbours among the rows in ``keep`` that have a geometry.
 
     ``ties`` is a number for each row of the frame, such as the value under test. With it, the
     order of coincident units does not depend on the order of the rows. ``spqdep`` orders by the
-    coordinates as given, rounded as that package does.
+    coordinates as given, rounded as that package does. Pass the ``shapes`` of the kept rows if
+    they are at hand, and ``snap`` only if the caller offers it.
     """
+    remedy = f"give every unit its nearest neighbours, such as with {option('weights', 6)}."
+    if snap is None:
+        snap, remedy = SNAP, f"To link them, {remedy}"
+    else:
+        remedy = (
+            f"If borders should meet, raise {option('snap')} to the width of the gaps; or {remedy}"
+        )
     snap = 0.0 if isinstance(snap, numbers.Real) and snap == 0 else options.number("snap", snap)
     built = isinstance(weights, str | numbers.Integral)
     if isinstance(weights, str):
         options.choice("weights", weights, CONTIGUITY)
     elif built:
         weights = options.whole_number("weights, the number of nearest neighbours,", weights, 1)
-    try:
-        crs = geometry_of(frame)[1]
-    except InputError:
-        if built:
-            raise
+    units = shapes
+    if units is None and not built and not has_geometry(frame):
         rows = np.arange(len(frame)) if keep is None else np.flatnonzero(keep)
         plain = by_weight(read_weights(weights, frame, rows, notes), rows, frame.index[rows])
         plain.check_islands(notes)
         return LayerNeighbours(**vars(plain), units=None)
-
-    units = prepare_shapes(
-        frame, notes, runner, keep=keep, plane=Plane(crs, crs) if spqdep else None
-    )
+    if units is None:
+        plane = Plane(*[geometry_of(frame)[1]] * 2) if spqdep else None
+        units = prepare_shapes(frame, notes, runner, keep=keep, plane=plane)
+    crs = units.plane.source
     ordering = Ordering.of(units.coords, None if ties is None else ties[units.rows], spqdep=spqdep)
-    values, remedy = None, ""
+    values = None
     if isinstance(weights, str):
         wrap = not spqdep and crs is not None and crs.is_geographic
         indptr, indices = touching_units(units, weights, snap, notes, runner, wrap=wrap)
         indices = indices[ordering.arrange(indptr, indices, runner)]
         rule = f"{weights} {'contiguity' if weights in WIDER else 'units'}"
-        remedy = (
-            f"If borders should meet, raise {option('snap')} to the width of the gaps; or give "
-            f"every unit its nearest neighbours, such as with {option('weights', 6)}."
-        )
     elif built:
         indptr, indices = _nearest(ordering, weights, runner)
         rule = f"{weights:,} nearest"
     else:
-        matrix = read_weights(weights, frame, units.rows, notes)
+        matrix = read_weights(weights, frame, units.rows, notes, labelled=labelled)
         if isinstance(weights, Listed) and _holds_distances(matrix, ordering):
             notes.add("The file of weights holds distances, so all its links count alike.")
             plain = weights.links.copy()
@@ -98,7 +101,7 @@ def prepare_neighbours(
     found = LayerNeighbours(
         indptr, indices, values, units.rows, units.index, ordering.rank, rule, units
     )
-    found.check_islands(notes, remedy)
+    found.check_islands(notes, remedy if isinstance(weights, str) else "")
     if ordering.depth.any():
         stacked = ordering.depth > 0
         notes.warn(
@@ -108,6 +111,11 @@ def prepare_neighbours(
             "records, drop them: duplicates look like clustering."
         )
     return found
+
+
+def has_geometry(frame: pd.DataFrame) -> bool:
+    """Tell whether a frame has an active geometry column."""
+    return hasattr(getattr(frame, "geometry", None), "crs")
 
 
 def _nearest(ordering: Ordering, k: int, runner: Runner) -> tuple[np.ndarray, np.ndarray]:

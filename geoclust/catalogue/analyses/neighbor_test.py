@@ -1,6 +1,6 @@
 """The neighbour test."""
 
-from geoclust.catalogue import shared
+from geoclust.catalogue import events, shared
 from geoclust.catalogue.model import Analysis, Option, Output
 
 _SCALES = Option(
@@ -11,6 +11,9 @@ _SCALES = Option(
     "4 and so on, up to a quarter of the units.",
     least=1,
     advanced=True,
+)
+_WEIGHTS = shared.OPTIONAL_WEIGHTS.but(
+    help=f"Test one set of neighbours in place of the scales. {shared.WEIGHTS.help}", advanced=True
 )
 ENTRY = Analysis(
     method="neighbor_test",
@@ -29,16 +32,22 @@ ENTRY = Analysis(
     examples=(
         "counties.gpkg --column unemployment_rate --plot scales.png",
         "counties.gpkg --column deaths --population births",
+        "counties.gpkg --column deaths --population births --adjust income",
+        "tracts.gpkg --column crime --weights queen",
         "parcels.gpkg --observed land_use --equals vacant",
     ),
     keywords="moran,autocorrelation,nearest neighbours,neighbors,rates,counts",
-    options=(*shared.VARIABLE, _SCALES, *shared.TESTING),
+    options=(
+        *(*shared.VARIABLE, _SCALES, *shared.TESTING),
+        *(_WEIGHTS, shared.ADJUST, shared.MODEL, events.CELL, events.WINDOW),
+    ),
     plot="every scale against its envelope",
     outputs=(
         Output("STATISTIC", "Moran's I where it stands out most"),
         Output("MOST_EXTREME_K", "Number of neighbours there"),
         *shared.DECISION,
         shared.N_UNITS,
+        Output("STRENGTH", "Moran's I among near neighbours"),
     ),
     table="Moran's I by scale",
 )

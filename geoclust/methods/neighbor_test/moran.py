@@ -10,6 +10,7 @@ import numpy as np
 from geoclust.kernels.lanes import LANES
 from geoclust.nulls.columns import Categories, Marks, Null
 from geoclust.prepare.ranking import Ranking
+from geoclust.prepare.row_weights import RowWeights
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Moran:
     """Measures up to `LANES` maps at a time. Each category counts as a yes/no column."""
 
     null: Null
-    neighbours: Ranking
+    neighbours: Ranking | RowWeights
 
     def groups(self, maps: np.ndarray) -> Iterable[np.ndarray]:
         """Return masks of the units that the result's sentence calls alike."""

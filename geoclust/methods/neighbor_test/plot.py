@@ -38,6 +38,10 @@ def plot_scales(ax: Axes | None, result: NeighborResult, title: str, columns: in
     ax.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
     ax.minorticks_off()
     ax.set_ylim(bottom, top)
-    style.finish(ax, title, "Number of nearest neighbours", "Moran's I; higher is more clustered")
+    across = "Number of nearest neighbours"
+    if result.weights:
+        across = f"Mean number of neighbours ({result.weights})"
+        ax.set_xlim(k[0] / 2, k[0] * 2)
+    style.finish(ax, title, across, "Moran's I; higher is more clustered")
     style.legend(ax, columns=columns)
     return ax

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from geoclust.catalogue.spelling import named
+from geoclust.methods.neighbor_test import words as neighbor_words
 from geoclust.prepare.marked import UNUSUAL
 from geoclust.results.pattern import cut_rate_advice
 from geoclust.results.summary import Summary, TextTable, percent, show, show_p
@@ -37,7 +38,7 @@ def answer(result: CompareResult) -> tuple[str, str]:
     if found is None:
         return stored_answer(result)
     meaning = _MEANINGS[found.verdict].format(result._subject())
-    return found._verdict_sentence(), f"{meaning}{found._one_sided()} {found._figure()}"
+    return found._verdict_sentence(), f"{meaning} {neighbor_words.evidence(found)}"
 
 
 def advice(result: CompareResult) -> str:
@@ -132,7 +133,7 @@ def summary(result: CompareResult) -> Summary:
 def _cells(row: Any, result: CompareResult) -> list[str]:
     areal, found = row.null == "areal", result.neighbor_test
     if found and row.test == "neighbors":
-        name, figures = "Neighbour test", found._shares()
+        name, figures = "Neighbour test", neighbor_words.shares(found)
     elif row.test == "ann":
         name = f"ANN, {'areal' if areal else _ANN[row.window]}"
         chance = result.ann.null_mean if areal else 1.0
