@@ -72,7 +72,7 @@ class Partitioned:
         """Return the rows in ``keep`` that have a geometry."""
         rows = rows_with_geometry(self.bounds, keep, self.table.index, notes)
         index = self.table.index[rows]
-        plane = plane or choose_plane(self._crs, self.bounds[rows], notes)
+        plane = plane or choose_plane(self._crs, self.bounds[rows], notes, index)
         blocks = self.compute([dask.delayed(_numbers)(part) for part in self.cleaned(rows, plane)])
         record, areas = map(np.concatenate, zip(*blocks, strict=True))
         return _RemoteUnits(rows, index, *review(record, index, notes), plane, self, areas)

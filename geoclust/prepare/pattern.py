@@ -24,6 +24,7 @@ from geoclust.prepare.crs import note_world_map, world_map_plane
 from geoclust.prepare.layer import Layer
 from geoclust.prepare.lookup import only_column
 from geoclust.prepare.shapes import Shapes
+from geoclust.prepare.strays import warn_of_remote
 from geoclust.prepare.study_area import choose_study_area, choose_window
 from geoclust.prepare.units import Units
 from geoclust.prepare.universe import checked_universe, within_universe
@@ -138,6 +139,7 @@ class Pattern:
         name, fixed = "bbox" if window is None else window, None
         if isinstance(name, str):
             name = str(options.choice("window for plain coordinates", name, ENCLOSING))
+            warn_of_remote(xy, labels, notes)
         else:
             name, fixed = "polygon", polygon_window(geometries_of(window), notes)
             check_units_within(fixed, xy, labels, notes)
@@ -307,6 +309,8 @@ def prepare_pattern(
         for name, value in (("risk", risk), ("strata", strata))
         if value is not None
     }
+    if not units.are_polygons and (window is None or isinstance(window, str)):
+        warn_of_remote(units.coords, units.index, notes)
     fixed: Window | None
     if with_study_area:
         name, fixed = "study_area", choose_study_area(units, window, notes)

@@ -20,6 +20,7 @@ from geoclust.prepare.lookup import attribute_names, column
 from geoclust.prepare.neighbours import Neighbours
 from geoclust.prepare.numeric import LARGEST, NumericTable, canonical_order, holds_numbers
 from geoclust.prepare.ordering import Ordering
+from geoclust.prepare.strays import off_the_map
 from geoclust.prepare.weights import prepare_neighbours
 
 
@@ -82,6 +83,7 @@ def map_order(frame: pd.DataFrame, table: NumericTable) -> np.ndarray | None:
         return None
     bounds = shapely.bounds(np.asarray(geometry.array, dtype=object))
     rows = np.flatnonzero((np.abs(bounds) < LARGEST).all(axis=1))
+    rows = rows[~off_the_map(bounds[rows])]
     if len(rows) < 2:
         return None
     places, numbers = (bounds[rows, :2] + bounds[rows, 2:]) / 2, table.values[rows]
@@ -98,6 +100,7 @@ def _planar(geometry: Any) -> np.ndarray:
     bounds = bounds[np.isfinite(bounds).all(axis=1)]
     if not len(bounds):
         raise InputError("Every geometry is missing or empty, so there is no map to draw.")
+    bounds = bounds[~off_the_map(bounds)]
     if geometry.crs is None:
         return shapes
     return choose_plane(geometry.crs, bounds, Notes()).project(shapes)

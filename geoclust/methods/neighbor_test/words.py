@@ -48,6 +48,8 @@ def subject(result: NeighborResult) -> str:
     name = "the values" if result.column is None else repr(result.column)
     if result.kind != "counts":
         return name
+    if (result.column, result.expected) == ("count", "expected"):  # as events are counted
+        return "the number of events"
     name = "cases" if result.column is None else name
     return f"the rate of {name}" if result.population or result.expected else name
 

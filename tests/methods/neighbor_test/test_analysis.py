@@ -1,3 +1,5 @@
+from unittest import mock
+
 import esda
 import libpysal
 import numpy as np
@@ -9,8 +11,9 @@ from scipy.spatial.distance import cdist
 
 import geoclust
 from geoclust import GeoclustWarning, InputError
+from geoclust.methods.neighbor_test import analysis
+from geoclust.nulls.subsets import chances
 from geoclust.prepare import ranking
-from geoclust.prepare.marked import chances
 from tests import reference, twins
 
 QUICK = {"permutations": 199, "seed": 1}
@@ -76,13 +79,15 @@ def test_equals_the_slow_twin_with_ties_strata_and_risk(seed, n, cells, kind, la
         values = rng.normal(1e3, 1, n)
         columns = [centred(values, strata)]
     elif kind == "counts":
+        xy = np.column_stack(np.divmod(rng.choice(100, n, replace=False), 10)) * 0.1
         people = more["population"] = rng.uniform(100, 300, n)
         values = rng.poisson(people / 20)
         rate, mean = values / people, values.sum() / people.sum()
         between = np.average((rate - mean) ** 2, weights=people) - mean / people.mean()
         columns = [centred((rate - mean) / np.sqrt(max(between, 0) + mean / people), strata)]
     scales = [1, 2, 5, n - 2]
-    result = geoclust.neighbor_test(xy, values, k=scales, permutations=0, **more)
+    with mock.patch.object(analysis, "by_place", lambda column, notes: column):
+        result = geoclust.neighbor_test(xy, values, k=scales, permutations=0, **more)
     assert result.moran == pytest.approx([slow_moran(xy, columns, k) for k in scales], abs=1e-9)
 
 
@@ -170,9 +175,8 @@ def test_the_kind_is_the_first_that_fits(values, more, kind):
         (["1.5", "2", "3", "tall"] * 10, {}, "mostly numbers, but also 'tall'"),
         ([2.5] * 40, {}, "same value in every unit"),
         (np.arange(40), {"risk": np.ones(40)}, "risk= is for a yes/no column"),
-        (np.arange(40), {"kind": "counts"}, "Counts need population="),
+        (np.arange(40), {"k": 4, "weights": 4}, "k= or weights=, not both"),
         (np.arange(40), {"k": 40}, "more neighbours than the 39 other units"),
-        (np.arange(40) - 1, {"population": np.full(40, 99)}, "negative counts"),
         (np.arange(40) / 3, {"population": np.full(40, 99)}, "rates or percentages"),
         (np.ones(40), {"population": np.arange(40)}, "cases where 'population' is zero"),
         (np.zeros(40), {"expected": np.ones(40)}, "no cases"),

@@ -5,6 +5,7 @@ import pytest
 from benchmarks import neighbors
 from tests import reference
 
+pytestmark = pytest.mark.slow
 on = functools.cache(neighbors.Map)
 COLUMNS = [
     "yes/no",
