@@ -16,6 +16,7 @@ if TYPE_CHECKING:  # for editors and type checkers
     from geoclust.methods.hoeffding import *
     from geoclust.methods.homogeneity import *
     from geoclust.methods.hopkins import *
+    from geoclust.methods.hot_spots import *
     from geoclust.methods.local_runs import *
     from geoclust.methods.neighbor_test import *
     from geoclust.methods.ripley_k import *

@@ -12,12 +12,14 @@ from geoclust.accessor.locations import LocationMethods
 from geoclust.accessor.neighbors import NeighborMethods
 from geoclust.accessor.reports import ReportMethods
 from geoclust.accessor.scans import ScanMethods
+from geoclust.accessor.spots import SpotMethods
 from geoclust.accessor.studies import StudyMethods
 from geoclust.accessor.tables import TableMethods
 
 
 class ClustAccessor(
     NeighborMethods,
+    SpotMethods,
     ScanMethods,
     EventMethods,
     LocationMethods,

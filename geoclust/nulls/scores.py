@@ -28,14 +28,14 @@ def rank_scores(values: np.ndarray, strata: np.ndarray | None = None) -> np.ndar
     return scores
 
 
-def count_scores(cases: np.ndarray, law: CountLaw) -> np.ndarray:
-    """Return the normal quantile of each count's mid-p, cut off at ±`LIMIT`, and not centred.
+def count_scores(cases: np.ndarray, law: CountLaw, limit: float = LIMIT) -> np.ndarray:
+    """Return the normal quantile of each count's mid-p, cut off at ±``limit``, and not centred.
 
     A count that cannot vary, as where nobody lives, scores 0.
     """
     scores, some = np.zeros(len(cases)), law.sizes > 0
     mid = _mid_p(cases[some], law.at(some))
-    scores[some] = np.clip(special.ndtri(np.clip(mid, 0, 1)), -LIMIT, LIMIT)
+    scores[some] = np.clip(special.ndtri(np.clip(mid, 0, 1)), -limit, limit)
     return scores
 
 

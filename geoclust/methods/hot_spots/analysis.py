@@ -1,0 +1,151 @@
+"""Finds the hot and cold spots."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from geoclust import options
+from geoclust.catalogue.docstrings import documented
+from geoclust.catalogue.spelling import Remedy, analysis
+from geoclust.errors import InputError, Notes, listing
+from geoclust.execution.runner import Runner
+from geoclust.methods.hot_spots import figures
+from geoclust.methods.hot_spots.design import Search
+from geoclust.methods.hot_spots.outliers import outliers
+from geoclust.methods.hot_spots.result import HotSpotsResult
+from geoclust.methods.hot_spots.testing import Scored, Tested
+from geoclust.prepare.arguments import prepare_column
+from geoclust.prepare.column import Column
+from geoclust.prepare.features import Features
+from geoclust.prepare.layer import PlainLayer
+from geoclust.prepare.units import Units
+from geoclust.results.plain import plain
+
+_PICK_ONE = Remedy(
+    "Pick one, as in hot_spots(gdf[{name!r}] == {value!r})",
+    'Pick one, as in --column {name} --equals "{value}"',
+    "Pick one, with a field that says whether {name!r} is {value!r}",
+)
+
+
+@documented
+def hot_spots(
+    coords: Any,
+    values: Any,
+    *,
+    kind: options.Kind = None,
+    population: Any = None,
+    expected: Any = None,
+    model: Literal["poisson", "binomial"] | None = None,
+    adjust: Any = None,
+    strata: Any = None,
+    weights: Any = None,
+    radius: float | None = None,
+    direction: Literal["high", "low", "both"] = "both",
+    name: Any = None,
+    alpha: float = 0.05,
+    n_jobs: int | None = None,
+    progress: options.Progress = True,
+) -> HotSpotsResult:
+    """Find the locations round which values are unusually high or low.
+
+    Parameters
+    ----------
+    values : array_like of shape (n,)
+        Numbers, yes/no, or counts of cases with ``population`` or ``expected``.
+    adjust : array_like of shape (n,), or a list of them, optional
+        What to allow for. Text is taken as classes, and numbers as smooth effects.
+    weights : int, libpysal W or Graph, or matrix, optional
+        A number of nearest others, or which units are neighbours.
+    name : array_like of shape (n,), optional
+        The units' names, for the text.
+
+    Examples
+    --------
+    >>> import numpy as np, geoclust
+    >>> xy = np.random.default_rng(0).random((400, 2))
+    >>> found = geoclust.hot_spots(xy, np.hypot(*xy.T) < 0.3)
+    >>> found.verdict, len(found.clusters)
+    ('clustered', 1)
+
+    References
+    ----------
+    Ord, J. K. and Getis, A. (1995). Local spatial autocorrelation statistics: distributional
+    issues and an application. Geographical Analysis 27, 286–306.
+    """
+    search = Search.of(weights, radius, direction, alpha)
+    notes, runner = Notes(), Runner.of(0, n_jobs, None, progress)
+    layer = PlainLayer(coords, notes, runner)
+    given = {"population": population, "expected": expected, "strata": strata}
+    column = prepare_column(
+        layer, values, notes, runner, kind=kind, model=model, adjust=adjust, **given
+    )
+    return find_hot_spots(column, search, column.units.features(name), notes, runner)
+
+
+def find_hot_spots(
+    column: Column,
+    search: Search,
+    places: Features,
+    notes: Notes,
+    runner: Runner,
+    *,
+    of_events: bool = False,
+) -> HotSpotsResult:
+    """Test a prepared column. One ``of_events`` is on the hexagons that they were counted into."""
+    if column.kind == "categories":
+        pick = _PICK_ONE(name=column.name or "kind", value=plain(column.categories[0]))
+        raise InputError(
+            f"Hot spots need numbers, yes/no or counts, and these values are categories "
+            f"({listing(column.categories)}). {pick}, or test them all with {analysis('scan')}."
+        )
+    units, scored = column.units, Scored.of(column)
+    around, others = search.neighbourhoods(units, notes, runner)
+    tested = Tested.of(scored, around, search.direction)
+    spots, labels = tested.spots(search.alpha), np.zeros(len(units), np.int64)
+    areas = figures.ranked_areas(scored, around, spots)
+    for number, own in enumerate(areas, 1):
+        labels[own] = number
+    clusters, planar = figures.area_table(scored, tested, areas, labels, places)
+    shown = figures.unit_figures(column, around, of_events)
+    fields = column.fields() | ({"column": None, "expected": None} if of_events else {})
+    del fields["risk"]
+    return HotSpotsResult(
+        **fields,
+        notes=tuple(notes),
+        verdict="clustered" if areas else "not significant",
+        pvalue=float(tested.qvalues.min()),
+        spots=_worded(units, spots, ["neither", "hot", "cold"], "spot"),
+        pvalues=units.spread(tested.pvalues, "pvalue"),
+        qvalues=units.spread(tested.qvalues, "qvalue"),
+        outliers=_worded(units, outliers(scored, around, spots), [None, "high", "low"], "outlier"),
+        clusters=clusters,
+        labels=units.spread(labels, "cluster", "Int64"),
+        n_hot=int((spots > 0).sum()),
+        n_cold=int((spots < 0).sum()),
+        n_observed=None if column.kind == "numbers" else round(column.values.sum()),
+        neighborhood=f"each unit and {others}",
+        radius=search.radius,
+        direction=search.direction,
+        alpha=search.alpha,
+        model=column.model,
+        adjust=column.adjust,
+        extra_variance=None if scored.law is None else scored.law.variance,
+        _figures=pd.DataFrame(shown | {"gi_star": figures.gi_star(shown["value"], around)}),
+        _population=column.population,
+        _of_row=units.of_row,
+        _rows=units.rows,
+        _of_events=of_events,
+        _places=places,
+        _planar=tuple(planar),
+    )
+
+
+def _worded(units: Units, sides: np.ndarray, words: list[str | None], name: str) -> pd.Series:
+    """Give each row the word for its unit's side: the first for 0, then those for 1 and −1."""
+    codes = np.r_[sides % 3, -1][units.of_row]
+    array = pd.Series(words, dtype=str).array.take(codes, allow_fill=True)
+    return pd.Series(array, units.index, name=name)

@@ -1,0 +1,87 @@
+"""What is looked for, and in which neighbourhoods."""
+
+from __future__ import annotations
+
+import numbers
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from geoclust import options
+from geoclust.catalogue import shared
+from geoclust.catalogue.analyses.hot_spots import DIRECTION, RADIUS
+from geoclust.catalogue.spelling import option
+from geoclust.errors import InputError, Notes, counted
+from geoclust.execution.runner import Runner
+from geoclust.methods.hot_spots.neighbourhoods import Neighbourhoods
+from geoclust.prepare.links import links_among
+from geoclust.prepare.units import Units
+
+_MEMBERS, _FEWEST_MEMBERS = 12, 6
+
+
+@dataclass(frozen=True)
+class Search:
+    """The checked options of the hot spots."""
+
+    weights: Any
+    radius: float | None
+    direction: str
+    alpha: float
+
+    @classmethod
+    def of(
+        cls,
+        weights: Any = None,
+        radius: float | None = None,
+        direction: str = "both",
+        alpha: float = 0.05,
+    ) -> Search:
+        if weights is not None and radius is not None:
+            raise InputError(
+                f"{option('weights')} and {option('radius')} each say what a neighbourhood is. "
+                "Leave one of them out."
+            )
+        if isinstance(weights, numbers.Number):
+            weights = options.whole_number("weights", weights, 1)
+        radius = None if radius is None else options.check(RADIUS, radius)
+        direction = options.check(DIRECTION, direction)
+        return cls(weights, radius, direction, options.check(shared.ALPHA, alpha))
+
+    def neighbourhoods(
+        self, units: Units, notes: Notes, runner: Runner
+    ) -> tuple[Neighbourhoods, str]:
+        """Return the neighbourhoods, and the words for the others that a unit's holds."""
+        n, weights = len(units), self.weights
+        if self.radius is not None:
+            around = Neighbourhoods.around(units.coords, units.noise, runner, radius=self.radius)
+            self._check_radius(around.sizes, units.unit, notes)
+            return around, f"all others within {self.radius:,.10g} {units.unit}"
+        if weights is None:
+            weights = min(max(n // 16, _FEWEST_MEMBERS), _MEMBERS, n - 1) - 1
+        if not isinstance(weights, int):
+            around = Neighbourhoods.of_links(links_among(units, weights, notes, runner))
+            rule = f"{weights} neighbours" if isinstance(weights, str) else "given neighbours"
+            return around, f"its {rule}"
+        if weights >= n - 1:
+            raise InputError(
+                f"{option('weights', weights)} puts all {n:,} units in every neighbourhood, which "
+                f"leaves nothing to compare it with. Use at most about {max(n // 4, 1):,}."
+            )
+        around = Neighbourhoods.around(units.coords, units.noise, runner, size=weights + 1)
+        return around, f"its {counted(weights, 'nearest other')}"
+
+    def _check_radius(self, sizes: np.ndarray, unit: str, notes: Notes) -> None:
+        given, n = f"{option('radius', self.radius)} is in {unit}, and", len(sizes)
+        if sizes.max() == 1 or sizes.min() == n:
+            reach = "no unit to another" if sizes.max() == 1 else "every unit to all others"
+            raise InputError(
+                f"{given} reaches from {reach}. Check that it is in that unit, or leave it out to "
+                "take the nearest units."
+            )
+        if alone := int((sizes == 1).sum()):
+            (notes.warn if alone > n / 2 else notes.add)(
+                f"{given} reaches no other unit from {alone:,} of the {n:,} units. Those were "
+                "tested alone, and can seldom be spots. Leave it out to take the nearest units."
+            )
