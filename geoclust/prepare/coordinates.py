@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -48,12 +49,12 @@ def check_coincident(coords: np.ndarray, polygons: bool, notes: Notes) -> None:
         )
 
 
-def warn_of_stacks(points: np.ndarray, k: int, test: str, notes: Notes) -> None:
-    """Warn if most points have their k-th nearest in the same place. Such points are adjacent."""
+def check_stacked(points: np.ndarray, k: int, test: str, say: Callable[[str], None]) -> None:
+    """Say so if most points have their k-th nearest in the same place. Such points are adjacent."""
     starts = np.flatnonzero(np.r_[True, np.diff(points, axis=0).any(axis=1), True])
     sizes = np.diff(starts)
     if (stacked := sizes[sizes > k].sum()) > len(points) / 2:
-        notes.warn(
+        say(
             f"{stacked:,} of the {len(points):,} observed units share their place with others, as "
             "when addresses are geocoded to postcodes. Their nearest distance is 0 however they "
             f"cluster, so {test} can miss a cluster, or call it dispersed. Rely on "

@@ -64,9 +64,9 @@ def warn_of_remote(coords: np.ndarray, labels: pd.Index | np.ndarray, notes: Not
     if width and 0 < far.sum() <= few:
         notes.warn(
             f"{_rows(labels[far])} a place far from all the others, up to "
-            f"{beyond.max() / width:,.0f} times the width of the rest of the map. That stretches the "
-            "window and the distances, and can decide the verdict. If the coordinates are wrong, "
-            "correct or drop such rows."
+            f"{beyond.max() / width:,.0f} times the width of the rest of the map. That stretches "
+            "the window and the distances, and can decide the verdict. If the coordinates are "
+            "wrong, correct or drop such rows."
         )
 
 

@@ -20,6 +20,7 @@ from geoclust.methods import arcgis
 from geoclust.methods.ann.clark_evans import MANHATTAN, ClarkEvans
 from geoclust.methods.ann.result import AnnResult
 from geoclust.nulls.sources import Measured, RandomPoints, Subsets
+from geoclust.prepare.coordinates import check_stacked
 from geoclust.prepare.pattern import Pattern
 from geoclust.results.summary import show
 from geoclust.windows.enclosing import enclosures
@@ -129,6 +130,8 @@ def run_ann(
         _note_arcgis(formula, statistic, null, len(draws), notes)
     normal = None if source else normal_tails(zscore)
     found = settings.decide(statistic, draws, notes, high_is_clustered=False, asymptotic=normal)
+    if source:
+        check_stacked(points, formula.k, "the average nearest neighbour test", notes.warn)
     pattern.check_spacing(null, found["verdict"], notes)
     found["notes"] = tuple(notes)
     return AnnResult(

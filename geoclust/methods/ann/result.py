@@ -91,7 +91,7 @@ class AnnResult(SignificanceResult, PatternFields):
         neighbour = "nearest neighbour" if self.k == 1 else f"neighbour number {self.k}"
         answer = self._verdict_sentence()
         ratio = show(self.statistic)
-        if self.null_mean is not None:
+        if self.null_mean:  # 0 if the points of every draw share their places
             gap = self.statistic / self.null_mean - 1
             answer += (
                 f" On average, the {self._subject()} are {percent(abs(gap))} "

@@ -27,6 +27,7 @@ from geoclust.methods.hopkins.draws import (
 )
 from geoclust.methods.hopkins.result import HopkinsResult
 from geoclust.methods.hopkins.steps import Rounding, few_valued
+from geoclust.prepare.coordinates import check_stacked
 from geoclust.prepare.numeric import NumericTable, canonical_order
 from geoclust.prepare.pattern import Pattern
 
@@ -163,6 +164,7 @@ def hopkins_of_pattern(
     options.require_memory(
         4.0 * sampling.repeats * sampling.n, f"{sampling.repeats:,} repeats", "Lower repeats."
     )
+    check_stacked(points, sampling.k, "the Hopkins statistic", notes.warn)
     period = np.full(2, np.inf)
     if sampling.torus:
         period = _period(_frame(pattern, pattern.coords))

@@ -22,6 +22,7 @@ from geoclust.methods.ripley_k.function import KFunction
 from geoclust.methods.ripley_k.radii import choose_radii
 from geoclust.methods.ripley_k.result import RipleyKResult
 from geoclust.nulls.sources import Subsets
+from geoclust.prepare.coordinates import check_stacked
 from geoclust.prepare.pattern import Pattern
 from geoclust.results.pattern import WINDOW_WORDS
 from geoclust.study.compare import random_points
@@ -54,6 +55,7 @@ def compare(pattern: Pattern, radii: Any, settings: Settings, notes: Notes) -> C
     # The other tests keep their doubts to themselves, since the answer does not rest on them.
     nulls = ("standard", "areal")
     ann = {null: run_ann(pattern, null, settings, MutedNotes(notes)) for null in nulls}
+    check_stacked(pattern.points, 1, "the areal ANN", notes.add)
     k, curve = {}, None
     for null in nulls:
         k[null] = run_ripley_k(

@@ -8,6 +8,7 @@ import pytest
 import shapely
 
 import geoclust
+from geoclust import GeoclustWarning
 from tests.sentences import at_and_below, said
 
 SQUARE = shapely.box(0, 0, 12, 12)
@@ -83,3 +84,14 @@ def test_a_pvalue_equal_to_alpha_is_significant():
 def test_the_side_is_that_of_the_draws_and_not_of_one():
     result = replace(ann(RANDOM), statistic=1.1, null_mean=1.25)
     assert "12% closer to" in said(result)
+
+
+def test_points_geocoded_to_postcodes_are_told_that_the_test_is_blind():
+    rng = np.random.default_rng(0)
+    xy, marked = rng.random((10, 2))[rng.integers(0, 10, 500)], rng.random(500) < 0.4
+    with pytest.warns(GeoclustWarning) as heard:
+        result = geoclust.ann(xy, marked, permutations=99, seed=1)
+    assert "geocoded to postcodes" in str(heard[-1].message)
+    assert (result.statistic, result.null_mean) == (0, 0)
+    assert "Rely on" in said(result)
+    assert "%" not in said(result)

@@ -1,7 +1,9 @@
 import dataclasses
 
+import geopandas as gpd
 import numpy as np
 import pytest
+import shapely
 
 import geoclust
 from tests import reference
@@ -119,3 +121,15 @@ def test_a_p_value_equal_to_alpha_is_significant(grid):
 def test_numbers_and_categories_are_sent_to_the_neighbour_test(counties, column):
     with pytest.raises(geoclust.InputError, match="run neighbor_test"):
         counties.assign(size=counties.area).clust.compare(column)
+
+
+@pytest.mark.filterwarnings("ignore:Kept .* coincident")
+def test_points_geocoded_to_postcodes_get_a_comparison_and_a_report(tmp_path):
+    rng = np.random.default_rng(0)
+    places = shapely.points(rng.random((12, 2)) * 1e4)[rng.integers(0, 12, 600)]
+    clust = gpd.GeoDataFrame({"y": rng.random(600) < 0.4}, geometry=places).clust
+    result = clust.compare("y", permutations=99, seed=1)
+    assert (result.ann.null_mean, result.verdict) == (0, "not significant")
+    assert "geocoded to postcodes" in words(result)
+    page = clust.report(tmp_path / "r.html", "y", permutations=99, seed=1).read_text("utf-8")
+    assert "geocoded to postcodes" in page
