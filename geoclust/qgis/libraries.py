@@ -20,8 +20,8 @@ from pathlib import Path
 
 # Each package, and a function that shows the program to have the library which it bundles.
 _BUNDLERS = {"shapely": "GEOSversion", "pyproj": "proj_info", "pyogrio": "GDALVersionInfo"}
-# Whether each was loaded in time. The run at start-up leaves no module to remember that in.
-_IN_TIME: dict[str, bool] = vars(sys).setdefault("_geoclust_isolated", {})
+# Whether each folder was loaded in time. The run at start-up leaves no module to remember it in.
+_IN_TIME: dict[Path, bool] = vars(sys).setdefault("_geoclust_isolated", {})
 
 
 def isolate() -> None:
@@ -36,7 +36,7 @@ def isolate() -> None:
         folder = Path(spec.origin).parent
         if not folder.with_name(f"{package}.libs").is_dir():
             continue  # built for this system, so it shares QGIS's library
-        if _IN_TIME.setdefault(package, package not in sys.modules):
+        if _IN_TIME.setdefault(folder, package not in sys.modules):
             for module in sorted(folder.glob("*.so")):
                 with suppress(OSError):  # importing it will give the better message
                     ctypes.CDLL(str(module), os.RTLD_NOW | os.RTLD_DEEPBIND)
@@ -44,7 +44,8 @@ def isolate() -> None:
 
 def require_one_geos() -> None:
     """Refuse to work with a shapely that would crash QGIS, and lose the user's project."""
-    if _IN_TIME.get("shapely", True):
+    late = [folder for folder in _IN_TIME if folder.name == "shapely" and not _IN_TIME[folder]]
+    if not late:
         return
     import shapely
 
@@ -57,7 +58,8 @@ def require_one_geos() -> None:
         raise InputError(
             f"shapely was imported before geoclust, so its GEOS {shapely.geos_version_string} is "
             f"mixed with QGIS's {theirs[0]}.{theirs[1]}, which can crash QGIS. Close QGIS, and "
-            f"start it from a terminal with: PYQGIS_STARTUP={shlex.quote(__file__)} qgis"
+            f"start it from a terminal with: PYTHONPATH={shlex.quote(str(late[0].parent))}"
+            f":$PYTHONPATH PYQGIS_STARTUP={shlex.quote(__file__)} qgis"
         )
 
 
