@@ -57,6 +57,7 @@ class TestHopkins:
         assert result.statistic == pytest.approx(u / (u + w))
 
     @pytest.mark.parametrize("fair", ["risk", "strata"])
+    @pytest.mark.slow
     def test_a_fair_null_rejects_five_percent_where_the_plain_one_fails(self, counties, fair):
         rng, xy = np.random.default_rng(0), centroids(counties)
         east = xy[:, 0] > np.quantile(xy[:, 0], 0.7)
@@ -163,6 +164,7 @@ class TestHoeffding:
         assert result.statistic.loc["v", "lag"] == pytest.approx(expected.statistic)
         assert result.verdict.loc["v", "lag"] == "not tested"
 
+    @pytest.mark.slow
     def test_the_lag_test_rejects_five_percent_of_random_maps(self, grid):
         noise = pd.DataFrame(np.random.default_rng(0).random((100, 300)))
         graph = touching(grid.iloc[:100])

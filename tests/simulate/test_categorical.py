@@ -20,6 +20,7 @@ def test_the_map_is_the_autoregressive_field_cut_at_the_shares(rho):
     assert made.tolist() == expected.tolist()
 
 
+@pytest.mark.slow
 def test_the_power_of_the_runs_test_rises_with_rho(grid):
     def rejections(rho):
         maps = (categorical_map(grid, rho=rho, seed=seed) for seed in range(60))

@@ -72,6 +72,7 @@ def test_points_lie_in_the_window_and_show_their_pattern(pattern, verdict, crs):
     assert points.equals(simulate.points(lake, pattern, size=80, seed=1))
 
 
+@pytest.mark.slow
 def test_random_points_are_rejected_five_percent_of_the_time():
     disc, rng = shapely.Point(0, 0).buffer(10), np.random.default_rng(0)
     patterns = (simulate.points(disc, size=30, seed=rng) for _ in range(200))

@@ -80,6 +80,7 @@ def test_areal_null_agrees_with_enumeration():
 
 @pytest.mark.filterwarnings("ignore:The marked units")  # a few random sets look unusual
 @pytest.mark.parametrize("name", ["grid", "counties", "tracts"])
+@pytest.mark.slow
 def test_areal_test_rejects_five_percent_of_random_subsets(name):
     points, rng = twins.centroids(reference.layer(name)), np.random.default_rng(0)
     masks = (twins.random_mask(rng, len(points), len(points) // 4) for _ in range(600))
@@ -92,6 +93,7 @@ def test_areal_test_rejects_five_percent_of_random_subsets(name):
     "options",
     [{}, {"k": 2}, {"metric": "manhattan"}, {"window": "convex_hull"}, {"window": "min_rectangle"}],
 )
+@pytest.mark.slow
 def test_standard_test_rejects_five_percent_of_random_points(options):
     rng = np.random.default_rng(0)
     runs = (

@@ -66,6 +66,7 @@ def test_a_curve_without_correlation_is_dependent():
     assert (result.verdict, result.n, result.null) == ("dependent", 33, "permutation")
 
 
+@pytest.mark.slow
 def test_the_permutation_test_rejects_five_percent_of_tied_random_data():
     rng = np.random.default_rng(0)
     pairs = rng.integers(4, size=(500, 2, 40))
@@ -74,6 +75,7 @@ def test_the_permutation_test_rejects_five_percent_of_tied_random_data():
     assert low <= rejected <= high
 
 
+@pytest.mark.slow
 def test_the_limit_law_rejects_five_percent_of_random_data():
     result = hoeffding_matrix(np.random.default_rng(0).random((300, 40)), permutations=0)
     low, high = reference.binomial_range(780)

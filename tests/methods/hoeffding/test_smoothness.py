@@ -52,6 +52,7 @@ def test_the_inflation_is_the_sum_over_all_pairs_of_rows(seed, n):
 
 
 @SMOOTH
+@pytest.mark.slow
 def test_about_five_percent_of_independent_smooth_columns_are_dependent(fields):
     rng = np.random.default_rng(1)
     results = [fields(rng).clust.hoeffding(permutations=99, seed=rng) for _ in range(150)]
@@ -61,6 +62,7 @@ def test_about_five_percent_of_independent_smooth_columns_are_dependent(fields):
 
 
 @SMOOTH
+@pytest.mark.slow
 def test_a_smooth_yes_no_column_is_dependent_about_five_percent_of_the_time_too(fields):
     rng = np.random.default_rng(1)
     layers = (fields(rng).eval("a = a > a.median()") for _ in range(150))

@@ -54,6 +54,7 @@ def test_the_draws_are_normal_clouds_split_by_the_same_method(linkage, metric):
 
 
 @pytest.mark.parametrize("linkage", ["average", "ward"])
+@pytest.mark.slow
 def test_five_percent_of_normal_clouds_are_clustered_and_no_more_of_even_boxes(linkage):
     rng = np.random.default_rng(0)
 
@@ -68,6 +69,7 @@ def test_five_percent_of_normal_clouds_are_clustered_and_no_more_of_even_boxes(l
     assert alarms(rng.random, 60) <= reference.binomial_range(60)[1]
 
 
+@pytest.mark.slow
 def test_the_long_tail_of_one_skewed_cloud_is_seldom_taken_for_a_group():
     rng = np.random.default_rng(0)
     tables = (rng.lognormal(size=(80, 3)) * [1, 1, -1] for _ in range(100))

@@ -119,6 +119,7 @@ def test_on_a_torus_only_the_right_exponent_follows_beta(exponent, fits):
 
 
 @pytest.mark.parametrize("dimensions", [2, 5, 10])
+@pytest.mark.slow
 def test_the_default_test_rejects_five_percent_of_uniform_data(dimensions):
     results = [hopkins(uniform(100, dimensions, i), permutations=39, seed=i) for i in range(250)]
     low, high = reference.binomial_range(250)

@@ -22,6 +22,7 @@ def table(levels, rng, rows=120):
 
 @STEPS
 @pytest.mark.parametrize(("levels", "scale"), [(2, False), (2, True), (5, False), (20, False)])
+@pytest.mark.slow
 def test_five_percent_of_uniform_tables_with_a_column_in_steps_are_rejected(levels, scale):
     rng = np.random.default_rng(0)
     results = (

@@ -28,6 +28,7 @@ def test_a_unit_among_its_own_kind_has_the_hypergeometric_pvalue(grid):
 
 
 @FEW_DRAWS
+@pytest.mark.slow
 def test_shuffled_maps_keep_the_error_rates(counties):
     rng, centres = np.random.default_rng(0), counties.set_geometry(counties.centroid)
     maps = (rng.permutation(counties["kind"]) for _ in range(100))

@@ -51,6 +51,7 @@ def test_the_normal_values_stay_as_the_asymptotic_ones_and_as_spqdeps(grid):
     assert "find clusters on random maps" in compat.notes[-1]
 
 
+@pytest.mark.slow
 def test_at_most_five_percent_of_shuffled_maps_with_a_rare_category_show_anything(counties):
     rng, centres = np.random.default_rng(0), counties.set_geometry(counties.centroid)
     maps = (rng.permutation(549) < 11 for _ in range(100))

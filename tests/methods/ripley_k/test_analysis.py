@@ -122,6 +122,7 @@ def test_areal_null_agrees_with_enumeration():
 
 @pytest.mark.filterwarnings("ignore:The marked units")  # a few random sets look unusual
 @pytest.mark.parametrize("name", ["grid", "counties", "tracts"])
+@pytest.mark.slow
 def test_global_areal_test_rejects_five_percent_of_random_subsets(name):
     points, rng = twins.centroids(reference.layer(name)), np.random.default_rng(0)
     masks = (twins.random_mask(rng, len(points), len(points) // 4) for _ in range(400))
@@ -131,6 +132,7 @@ def test_global_areal_test_rejects_five_percent_of_random_subsets(name):
 
 
 @pytest.mark.parametrize("window", ["bbox", "convex_hull"])
+@pytest.mark.slow
 def test_standard_test_rejects_five_percent_of_random_points(window):
     rng = np.random.default_rng(0)
     runs = (

@@ -87,6 +87,7 @@ def test_draws_agree_with_enumeration(options, dealt):
     assert result.expected == pytest.approx(every.mean(axis=0), rel=0.02)
 
 
+@pytest.mark.slow
 def test_skewed_counts_on_real_centroids_are_rejected_five_percent_of_the_time():
     points, rng = twins.centroids(reference.layer("tracts"))[::4], np.random.default_rng(0)
     maps = (rng.negative_binomial(0.5, 0.2, len(points)) for _ in range(400))

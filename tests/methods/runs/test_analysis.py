@@ -102,6 +102,7 @@ def test_the_draws_have_the_exact_moments(counties, categories):
     assert draws.var() == pytest.approx(result.variance, rel=0.05)
 
 
+@pytest.mark.slow
 def test_about_five_percent_of_shuffled_maps_are_rejected(grid):
     rng, matrix = np.random.default_rng(0), weights.lat2W(20, 20, rook=False).sparse
     maps = (rng.permutation(grid["hotspot25"]) for _ in range(600))

@@ -30,6 +30,7 @@ def _always_interpolate(monkeypatch):
 
 
 @pytest.mark.usefixtures("_always_interpolate")
+@pytest.mark.slow
 def test_interpolated_null_keeps_the_level_for_exact_random_points(counties):
     function = KFunction.of(Window(counties.union_all()), np.linspace(3e4, 3.5e5, 5), "isotropic")
     quick = random_points.random_curves(function, 120, settings(999))

@@ -34,6 +34,7 @@ def test_areal_tests_hold_their_size_and_find_clusters(study):
 
 
 @pytest.mark.parametrize(("name", "pattern"), paper.PUBLISHED_ANN)
+@pytest.mark.slow
 def test_ann_rates_are_the_published_ones(name, pattern):
     table = (
         reference.layer(name)
@@ -46,6 +47,7 @@ def test_ann_rates_are_the_published_ones(name, pattern):
     )
 
 
+@pytest.mark.slow
 def test_k_rates_on_the_counties_are_the_published_ones():
     checked = 0
     for key, ours, published in paper.cells(paper.rates("counties", 300, 1), "ripley_k"):
