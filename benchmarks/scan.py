@@ -23,7 +23,7 @@ from benchmarks.races import LAYERS
 from geoclust.errors import Notes
 from geoclust.inference.settings import Settings
 from geoclust.methods.scan.analysis import Scan
-from geoclust.methods.scan.design import Design
+from geoclust.methods.scan.options import ScanOptions
 from geoclust.prepare.arguments import prepare_column
 from geoclust.prepare.layer import PlainLayer
 from geoclust.prepare.links import links_among
@@ -58,7 +58,7 @@ def shares(
     xy: np.ndarray, people: np.ndarray, datasets: Iterable[np.ndarray], draws: int, **options: Any
 ) -> np.ndarray:
     """Return how often Kulldorff's scan is significant, and how often the verdict is clustered."""
-    design, links, found = Design.of(**options), None, []
+    design, links, found = ScanOptions.of(**options), None, []
     for seed, cases in enumerate(datasets):
         settings = Settings.of("clustered", draws, 0.05, seed, 1, None, False)
         variable = prepare_column(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from geoclust.accessor.base import FrameMethods
 from geoclust.catalogue.docstrings import documented
 from geoclust.errors import Notes
-from geoclust.options import Kind, Progress, Seed
+from geoclust.options import CountModel, Kind, Progress, Seed
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -43,11 +43,16 @@ class ScanMethods(FrameMethods):
         n_jobs: int | None = None,
         executor: Any = None,
         progress: Progress = True,
+        adjust: Any = None,
+        model: CountModel = None,
+        cell: float | None = None,
+        window: Any = None,
     ) -> ScanResult:
         """Find where a column clusters: yes/no, categories, numbers or counts.
 
         Kulldorff's scan tries every circle of nearby units, and reports those that differ most
-        from the rest of the map. The p-values allow for the whole search.
+        from the rest of the map. The p-values allow for the whole search. A layer of points with
+        no column to test is taken as events, and counted into hexagons.
 
         Examples
         --------
@@ -56,24 +61,41 @@ class ScanMethods(FrameMethods):
         >>> found = counties.clust.scan("deaths", population="births", seed=1)
         >>> found.pvalue
         0.001
+
+        References
+        ----------
+        Kulldorff, M. (1997). A spatial scan statistic. *Communications in Statistics: Theory and
+        Methods* 26, 1481–1496.
+
+        Tango, T. and Takahashi, K. (2012). A flexible spatial scan statistic with a restricted
+        likelihood ratio for detecting disease clusters. *Statistics in Medicine* 31, 4207–4218.
+
+        Zhang, Z., Assunção, R. and Kulldorff, M. (2010). Spatial scan statistics adjusted for
+        multiple clusters. *Journal of Probability and Statistics* 2010, 642379.
         """
         from geoclust.inference.settings import Settings
         from geoclust.methods.scan.analysis import Scan
-        from geoclust.methods.scan.design import Design
+        from geoclust.methods.scan.options import ScanOptions
         from geoclust.prepare.arguments import prepare_column
+        from geoclust.prepare.events import counted_events
         from geoclust.prepare.layer import gathered
         from geoclust.prepare.links import links_among
 
-        design = Design.of(shape, max_share, max_radius, direction, overdispersion, max_units)
+        options = ScanOptions.of(shape, max_share, max_radius, direction, overdispersion, max_units)
         settings = Settings.of("clustered", permutations, alpha, seed, n_jobs, executor, progress)
         notes, runner = Notes(), settings.runner
         given = {"population": population, "expected": expected, "risk": risk, "strata": strata}
+        given |= {"universe": universe, "adjust": adjust, "model": model}
         given = {key: gathered(value, runner) for key, value in given.items()}
-        frame, column, name, universe = (
-            gathered(value, runner) for value in (self._frame, column, name, universe)
+        frame, column, name = (gathered(value, runner) for value in (self._frame, column, name))
+        hexagons = counted_events(
+            frame, notes, cell=cell, window=window, name=name, kind=kind, column=column, **given
         )
-        found = prepare_column(frame, column, notes, runner, kind=kind, universe=universe, **given)
-        design.check_kind(found.kind)
+        if hexagons is not None:
+            frame, column, kind, given = hexagons, "count", "counts", {"expected": "expected"}
+            name = "name" if "name" in hexagons else None
+        found = prepare_column(frame, column, notes, runner, kind=kind, **given)
+        options.check_kind(found.kind)
         links = links_among(found.units, weights, notes, runner) if shape == "flexible" else None
         places = found.units.features(name)
-        return Scan.of(found, design, runner, links).run(settings, notes, places)
+        return Scan.of(found, options, runner, links).run(settings, notes, places)

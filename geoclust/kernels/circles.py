@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,18 +13,34 @@ from geoclust.kernels.jit import kernel
 _LEAST = 1 << 52
 
 
+class NearestLists(NamedTuple):
+    """For each centre: units from the nearest on, where windows end, and the largest one's size."""
+
+    order: np.ndarray
+    closes: np.ndarray
+    lengths: np.ndarray
+
+
+class WindowLimits(NamedTuple):
+    """The most that a window may hold and reach, and the gap within which distances are equal."""
+
+    size: float
+    units: int
+    distance: float
+    noise: float
+
+
 @kernel
 def distance_keys(
-    x: np.ndarray,
-    y: np.ndarray,
-    units: np.ndarray,
-    centres: np.ndarray,
-    bits: int,
-    keys: np.ndarray,
+    xy: np.ndarray, units: np.ndarray, centres: np.ndarray, bits: int, keys: np.ndarray
 ) -> None:
-    """Fill centres × units with the whole distance, followed by the unit's number in ``bits``."""
+    """Fill centres × units with the whole distance, followed by the unit's number in ``bits``.
+
+    ``xy`` has a row of the units' x and a row of their y.
+    """
+    x, y = xy[0], xy[1]
     for row in range(len(centres)):
-        x0, y0, out = centres[row, 0], centres[row, 1], keys[row]
+        (x0, y0), out = centres[row], keys[row]
         for i in range(len(units)):
             dx, dy = x[i] - x0, y[i] - y0
             out[i] = (np.int64(math.sqrt(dx * dx + dy * dy)) << bits) + (units[i] + _LEAST)
@@ -31,29 +48,18 @@ def distance_keys(
 
 @kernel
 def cut_lists(
-    keys: np.ndarray,
-    bits: int,
-    sizes: np.ndarray,
-    limits: tuple[float, int, float, float],
-    order: np.ndarray,
-    closes: np.ndarray,
-    lengths: np.ndarray,
+    keys: np.ndarray, bits: int, sizes: np.ndarray, limits: WindowLimits, lists: NearestLists
 ) -> None:
-    """Unpack sorted keys, as far as each centre's largest window.
-
-    ``limits`` are the most size, units and distance, and the gap within which distances are
-    equal. ``closes`` tells after which units a window ends.
-    """
-    most_size, most_units, farthest, noise = limits
-    count, mask = keys.shape[1], (1 << bits) - 1
+    """Unpack sorted keys into ``lists``, as far as each centre's largest window."""
+    (order, closes, lengths), count, mask = lists, keys.shape[1], (1 << bits) - 1
     for row in range(len(keys)):
         size, length = 0.0, 0
-        for j in range(min(count, most_units)):
+        for j in range(min(count, limits.units)):
             unit, distance = keys[row, j] & mask, keys[row, j] >> bits
             size += sizes[np.uint64(unit)]
-            if size > most_size or distance - (_LEAST >> bits) > farthest:
+            if size > limits.size or distance - (_LEAST >> bits) > limits.distance:
                 break
-            ends = j + 1 == count or (keys[row, j + 1] >> bits) - distance > noise
+            ends = j + 1 == count or (keys[row, j + 1] >> bits) - distance > limits.noise
             order[row, j], closes[row, j] = unit, ends
             if ends:
                 length = j + 1

@@ -5,25 +5,48 @@ A set is the bits of one whole number, in which bit j is the centre's j-th neare
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from geoclust.kernels.bits import lowest_bit
 from geoclust.kernels.jit import inlined, kernel
-from geoclust.kernels.likelihood import BERNOULLI, Law, bound, qualifies, ratio
+from geoclust.kernels.likelihood import Law, UnitTerms, bound, ceiling, qualifies, ratio
 
 _BETTER = 1 + 1e-11  # values that differ by rounding alone are equal
 
+# The most sets that are tried round one centre. They take a second or two, and there are no more
+# than this among 22 units.
+MOST_STEPS = 2**22
+
+
+class ConnectedSets(NamedTuple):
+    """Which flexible windows there are."""
+
+    near: np.ndarray  # units × the most in a window: each one's nearest, itself first; -1 for none
+    links: np.ndarray  # likewise: the set of that unit's neighbours in the row
+    sizes: np.ndarray
+    most_size: float
+
+
+class SidedMap(NamedTuple):
+    """Each unit's value, and whether it can join high windows (1), low ones (-1) or none."""
+
+    values: np.ndarray
+    sides: np.ndarray
+
+
+class BestSets(NamedTuple):
+    """Each centre's best ratio, and that window."""
+
+    ratios: np.ndarray
+    sets: np.ndarray
+
 
 @kernel
-def link_lists(
-    near: np.ndarray, indptr: np.ndarray, indices: np.ndarray, bits: np.ndarray, links: np.ndarray
-) -> None:
-    """Give each unit of each list the set of its neighbours there. -1 ends a list.
-
-    ``bits`` has a zero for each unit of the map, and ``links`` starts at zero.
-    """
+def link_lists(windows: ConnectedSets, indptr: np.ndarray, indices: np.ndarray) -> None:
+    """Fill the windows' ``links``, which are zero, from a sparse matrix of neighbours."""
+    near, links, bits = windows.near, windows.links, np.zeros(len(windows.near), np.int64)
     for centre in range(len(near)):
         length = 0
         while length < near.shape[1] and near[centre, length] >= 0:
@@ -51,38 +74,55 @@ def _reach(links: np.ndarray, inside: int, free: int) -> tuple[int, int]:
 
 
 @kernel
+def _ratio_above(law: Law, c: float, e: float, m: float, floor: float) -> float:
+    """Return the ratio, or 0 if it is plainly not above ``floor``."""
+    return ratio(law, c, e, m) if ceiling(bound(law, e, m, e, m), c - e) > floor else 0.0
+
+
+@inlined
+def _room(trials: np.ndarray, sizes: np.ndarray, units: np.ndarray, free: int, left: float) -> Any:
+    """Return the most trials that free units can add, if their sizes add up to ``left`` at most."""
+    least, most, density = np.inf, 0.0, 0.0
+    while free:
+        unit = units[lowest_bit(np.uint64(free))]
+        free &= free - 1
+        if sizes[unit] <= left:
+            least, most = min(least, sizes[unit]), max(most, sizes[unit])
+            density = max(density, trials[unit] / sizes[unit])
+    return min(left, np.floor(left / least) * most) * density
+
+
+@kernel
 def best_sets(
     law: Law,
-    values: np.ndarray,
-    expected: np.ndarray,
-    sides: np.ndarray,
-    sizes: np.ndarray,
-    most_size: float,
-    near: np.ndarray,
-    links: np.ndarray,
+    terms: UnitTerms,
+    windows: ConnectedSets,
+    on: SidedMap,
     centres: np.ndarray,
-    each: bool,
-    ratios: np.ndarray,
-    sets: np.ndarray,
-    work: np.ndarray,
-    keys: np.ndarray,
-) -> float:
-    """Return the best ratio of the sets whose units all have their centre's side, 1 or -1.
+    floor: float,
+    found: BestSets,
+) -> tuple[float, int, int]:
+    """Search the sets whose units all have their centre's side, for about `MOST_STEPS` steps.
 
-    With ``each``, ``ratios`` and ``sets`` get every centre's own best. The search branches on one
-    unit at a time. Were a set not bound to be connected, its best extension would take the free
-    units in order of rate (Neill 2012), so those few extensions bound all others. ``work`` is
-    3 × 64 whole numbers and ``keys`` 64 floats.
+    Return the best ratio, the number of centres that are done, and the steps. If no centre is done,
+    the first takes too many. Only ratios above ``floor`` and those of earlier centres are sought;
+    if it is negative, ``found`` gets every centre's own best.
+
+    The search branches on one unit at a time. Were a set not bound to be connected, its best
+    extension would take the free units in order of rate (Neill 2012), the last only in part if it
+    does not fit. So those few extensions bound all others.
     """
-    ranked, insides, frees, best = work[0], work[1], work[2], 0.0
-    m: Any
-    for centre in centres:
+    (expected, trials), (near, links, sizes, most_size), (values, sides) = terms, windows, on
+    ranked, insides, frees = np.empty(64, np.int64), np.empty(64, np.int64), np.empty(64, np.int64)
+    keys, best, steps = np.empty(64), max(floor, 0.0), 0
+    for done in range(len(centres)):
+        centre = centres[done]
         side, units, linked = sides[centre], near[centre], links[centre]
-        if each:
-            best, ratios[centre], sets[centre] = 0.0, 0.0, 0
-        if side == 0 or units[0] < 0:
+        if floor < 0:
+            best, found.ratios[centre], found.sets[centre] = 0.0, 0.0, 0
+        if side == 0:
             continue
-        free = count = 0
+        free, count, whole = 0, 0, sizes[centre]
         for j in range(1, len(units)):
             if units[j] >= 0 and sides[units[j]] == side:
                 free |= 1 << j
@@ -90,49 +130,46 @@ def best_sets(
         while rest:
             j, at = lowest_bit(np.uint64(rest)), count
             rest &= rest - 1
-            e = expected[units[j]]
-            key = side * (-e if law[0] == BERNOULLI else values[units[j]] / e)
+            key = side * (values[units[j]] - expected[units[j]]) / trials[units[j]]
             while at and keys[at - 1] < key:
                 keys[at], ranked[at] = keys[at - 1], ranked[at - 1]
                 at -= 1
             keys[at], ranked[at] = key, j
-            count += 1
+            count, whole = count + 1, whole + sizes[units[j]]
 
         insides[0], frees[0], depth = 1, free, 1
         while depth:
-            depth -= 1
+            depth, steps = depth - 1, steps + 1
+            if steps > MOST_STEPS:
+                return best, done, steps
             inside = rest = insides[depth]
-            c, e, size, m = 0.0, 0.0, 0.0, np.int64(0)
+            c = e = m = size = 0.0
             while rest:
                 unit = units[lowest_bit(np.uint64(rest))]
                 rest &= rest - 1
-                c, e, size, m = c + values[unit], e + expected[unit], size + sizes[unit], m + 1
+                c, e, m = c + values[unit], e + expected[unit], m + trials[unit]
+                size += sizes[unit]
             if size > most_size:
                 continue
-            if qualifies(law, c, e):
+            if qualifies(law, c, e) and m < law.trials * (1 - 1e-12):
                 value = _ratio_above(law, c, e, m, best)
                 if value > best * _BETTER:
-                    best, ratios[centre], sets[centre] = value, value, inside
+                    best, found.ratios[centre], found.sets[centre] = value, value, inside
             touching, free = _reach(linked, inside, frees[depth])
+            left = most_size - size
+            room = _room(trials, sizes, units, free, left) if whole > most_size else np.inf
             hopeful, choice = False, 0
             for r in range(count):
-                bit = 1 << ranked[r]
+                bit, unit = 1 << ranked[r], units[ranked[r]]
                 if not choice:
                     choice = bit & touching
-                if bit & free and not hopeful:
-                    c, e, m = c + values[units[ranked[r]]], e + expected[units[ranked[r]]], m + 1
+                if bit & free and not hopeful and room > 0 and sizes[unit] <= left:
+                    part = min(1.0, room / trials[unit])
+                    c, e = c + part * values[unit], e + part * expected[unit]
+                    m, room = m + part * trials[unit], room - trials[unit]
                     hopeful = _ratio_above(law, c, e, m, best) > best * _BETTER
             if hopeful:
                 insides[depth + 1] = inside | choice
                 frees[depth] = frees[depth + 1] = free & ~choice
                 depth += 2
-    return best
-
-
-@kernel
-def _ratio_above(law: Law, c: float, e: float, m: int, floor: float) -> float:
-    """Return the ratio, or 0 if it is plainly not above ``floor``."""
-    a, b_high, g_high, b_low, g_low = bound(law, e, m, e, m)
-    d = abs(c - e)
-    b, g = (b_high, g_high) if c > e else (b_low, g_low)
-    return ratio(law, c, e, m) if d * d * (a + d * (b + d * g)) > floor else 0.0
+    return best, len(centres), steps

@@ -12,138 +12,196 @@ is about √m runs of consecutive ones, and each run is off by at most one step,
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from geoclust.kernels.bits import ONE, lowest_bit
+from geoclust.kernels.circles import NearestLists
 from geoclust.kernels.jit import kernel
-from geoclust.kernels.likelihood import NORMAL, Law, bound, qualifies, ratio
-from geoclust.kernels.sweep import LARGEST, WIDTH, beyond, sweep
+from geoclust.kernels.likelihood import (
+    NORMAL,
+    Bound,
+    Law,
+    UnitTerms,
+    bound,
+    ceiling,
+    qualifies,
+    ratio,
+)
+from geoclust.kernels.sweep import GREATEST, LARGEST, LEAST, TOTAL, WIDTH, beyond, sweep
 
 NO_WINDOW = -1.0
 _BAND = 2048  # rows of the table, 256 kB
 
+# A part of a centre's list, how many steps its sweep can be off by, and its `Bound`.
+_STRETCH = np.dtype(
+    (np.record, [("start", "i8"), ("stop", "i8"), *((f, "f8") for f in ("slack", *Bound._fields))])
+)
+# A centre's next stretch, and the maps whose totals have left the range of the sweep.
+_CURSOR = np.dtype((np.record, [("stretch", "i8"), ("lost", "u8")]))
+
+
+class WindowStretches(NamedTuple):
+    """The windows of a group of centres, as centres × units from the nearest on."""
+
+    order: np.ndarray
+    expected: np.ndarray  # of the window that ends with this unit, or `NO_WINDOW`
+    trials: np.ndarray
+    firsts: np.ndarray  # centre i has the parts from firsts[i] up to firsts[i + 1]
+    parts: np.ndarray
+
+    @classmethod
+    def of(cls, law: Law, terms: UnitTerms, lists: NearestLists) -> WindowStretches:
+        shape, parts = lists.order.shape, np.empty(lists.lengths.sum(), _STRETCH)
+        made = cls(lists.order, *np.empty((2, *shape)), np.empty(shape[0] + 1, np.int64), parts)
+        _cut_stretches(law, terms, lists, made, np.zeros(len(terms.expected) + 2, np.uint8))
+        return made
+
+
+class MapBlock(NamedTuple):
+    """`WIDTH` maps, and their excesses as units × maps, in whole ``steps``."""
+
+    maps: np.ndarray
+    table: np.ndarray
+    steps: np.ndarray
+
+    @classmethod
+    def of(cls, maps: np.ndarray, expected: np.ndarray) -> MapBlock:
+        made = cls(maps, aligned_table(len(expected)), np.empty(WIDTH, np.float32))
+        tabulate(made, expected, np.zeros(WIDTH))
+        return made
+
+
+class SweepState(NamedTuple):
+    """Room for `raise_maxima` to keep its place round each centre."""
+
+    running: np.ndarray  # the rows of `sweep`
+    cursors: np.ndarray
+    totals: np.ndarray  # each map's exact total of the units that it has been walked through,
+    walked: np.ndarray  # and their number
+    floors: np.ndarray  # each map's best, in single precision
+
+    @classmethod
+    def of(cls, centres: int) -> SweepState:
+        totals, walked = np.empty((centres, WIDTH)), np.empty((centres, WIDTH), np.int64)
+        running, floors = np.empty((centres, 3, WIDTH), np.int16), np.empty(WIDTH, np.float32)
+        return cls(running, np.empty(centres, _CURSOR), totals, walked, floors)
+
+
+class BestCircles(NamedTuple):
+    """Each centre's best ratio on the observed map, and that window's number of units."""
+
+    ratios: np.ndarray
+    sizes: np.ndarray
+
+
+def aligned_table(*shape: int) -> np.ndarray:
+    """Return room for rows of `WIDTH`. A row that straddles cache lines is read more slowly."""
+    size = math.prod(shape) * WIDTH
+    room = np.empty(size + 32, np.int16)
+    start = -room.ctypes.data % 64 // 2
+    return room[start : start + size].reshape(*shape, WIDTH)
+
 
 @kernel
-def plan_stretches(
-    law: Law,
-    expected: np.ndarray,
-    order: np.ndarray,
-    closes: np.ndarray,
-    lengths: np.ndarray,
-    sums: np.ndarray,
-    firsts: np.ndarray,
-    stretches: np.ndarray,
-    inside: np.ndarray,
+def _cut_stretches(
+    law: Law, terms: UnitTerms, lists: NearestLists, made: WindowStretches, inside: np.ndarray
 ) -> None:
-    """Fill ``sums`` with each window's expectation, or `NO_WINDOW`, and cut the lists.
-
-    A row of ``stretches`` is where one stops, its `bound`, and the most runs in one of its windows.
-    Those of centre i are the rows from ``firsts[i]`` up to ``firsts[i + 1]``. ``inside`` has a zero
-    for each unit, and two more.
-    """
-    form, total, n, _, _ = law
-    count = 0
+    """Fill ``made``. ``inside`` has a zero for each unit, and two more."""
+    order, expected, trials = made.order, made.expected, made.trials
+    total, count = law.total, 0
     runs: Any
     for row in range(len(order)):
-        firsts[row] = count
-        e, length = 0.0, min(lengths[row], n - 1)
+        made.firsts[row] = count
+        e, m, length = 0.0, 0.0, min(lists.lengths[row], len(terms.expected) - 1)
         for j in range(length):
-            e += expected[np.uint64(order[row, j])]
-            possible = j > 0 if form == NORMAL else 0 < e < total * (1 - 1e-12)
-            sums[row, j] = e if possible and closes[row, j] else NO_WINDOW
+            unit = np.uint64(order[row, j])
+            e, m = e + terms.expected[unit], m + terms.trials[unit]
+            if law.form == NORMAL:
+                possible = j > 0 and 0 < m < law.trials * (1 - 1e-12)
+            else:
+                possible = 0 < e < total * (1 - 1e-12)
+            expected[row, j] = e if possible and lists.closes[row, j] else NO_WINDOW
+            trials[row, j] = m
         first = done = runs = 0
         while first < length:
-            e, last = sums[row, first], first
+            e, m, last = expected[row, first], trials[row, first], first
             if e != NO_WINDOW:
                 growth = 1 + 4 / math.sqrt(first + 16)
                 most = min(e * growth, total - (total - e) / growth)
                 for j in range(first + 1, min(length, int((first + 1) * growth))):
-                    if sums[row, j] > most:
+                    if trials[row, j] > m * growth or (expected[row, j] > most and e > 0):
                         break
-                    if sums[row, j] != NO_WINDOW:
+                    if expected[row, j] != NO_WINDOW:
                         last = j
                 most_runs = 0
                 for j in range(done, last + 1):
                     at = np.uint64(order[row, j])
                     runs += 1 - np.int64(inside[at]) - np.int64(inside[at + ONE + ONE])
                     inside[at + ONE], most_runs = 1, max(most_runs, runs)
-                out, done = stretches[count], last + 1
-                out[0], out[6] = done, most_runs
-                out[1], out[2], out[3], out[4], out[5] = bound(
-                    law, e, first + 1, sums[row, last], last + 1
+                part = made.parts[count]
+                part.start, part.stop, part.slack = done, last + 1, most_runs + 0.1
+                part.a, part.b_high, part.g_high, part.b_low, part.g_low = bound(
+                    law, e, m, expected[row, last], trials[row, last]
                 )
-                count += 1
+                done, count = last + 1, count + 1
             first = last + 1
         for j in range(done):
             inside[np.uint64(order[row, j]) + ONE] = 0
-    firsts[len(order)] = count
+    made.firsts[len(order)] = count
 
 
 @kernel
 def _walk(
     law: Law,
     values: np.ndarray,
-    units: np.ndarray,
-    sums: np.ndarray,
-    stretch: np.ndarray,
-    start: int,
+    windows: WindowStretches,
+    row: int,
+    part: Any,
     c: float,
     best: float,
 ) -> tuple[float, float, int]:
     """Go through one stretch; return the total, the best ratio, and its size if it is new."""
-    a, size = stretch[1], 0
-    for j in range(start, int(stretch[0])):
-        c += values[np.uint64(units[np.uint64(j)])]
-        e = sums[np.uint64(j)]
-        d = abs(c - e)
-        b, g = (stretch[2], stretch[3]) if c > e else (stretch[4], stretch[5])
-        if d * d * (a + d * (b + d * g)) > best and e != NO_WINDOW and qualifies(law, c, e):
-            value = ratio(law, c, e, j + 1)
+    size = 0
+    for j in range(part.start, part.stop):
+        c += values[np.uint64(windows.order[row, np.uint64(j)])]
+        e = windows.expected[row, np.uint64(j)]
+        if ceiling(part, c - e) > best and e != NO_WINDOW and qualifies(law, c, e):
+            value = ratio(law, c, e, windows.trials[row, j])
             if value > best:
                 best, size = value, j + 1
     return c, best, size
 
 
 @kernel
-def best_windows(
-    law: Law,
-    values: np.ndarray,
-    order: np.ndarray,
-    sums: np.ndarray,
-    firsts: np.ndarray,
-    stretches: np.ndarray,
-    found: np.ndarray,
+def best_circles(
+    law: Law, values: np.ndarray, windows: WindowStretches, found: BestCircles
 ) -> None:
-    """Give each centre's row of ``found``, which is zero, its best ratio and that window's size."""
-    start: Any  # np.int64(0), since numba would compile `_walk` once more for a literal 0
-    for row in range(len(order)):
-        units, best = order[row], 0.0
-        c, start = 0.0, np.int64(0)
-        for s in range(firsts[row], firsts[row + 1]):  # a good start saves most logarithms
-            stop = int(stretches[s, 0])
-            for j in range(start, stop):
+    """Fill ``found``, which is zero."""
+    for row in range(len(windows.order)):
+        units, parts = (
+            windows.order[row],
+            windows.parts[windows.firsts[row] : windows.firsts[row + 1]],
+        )
+        c = best = 0.0
+        for part in parts:  # a good start saves most logarithms
+            for j in range(part.start, part.stop):
                 c += values[np.uint64(units[np.uint64(j)])]
-            if qualifies(law, c, sums[row, stop - 1]):
-                best = max(best, ratio(law, c, sums[row, stop - 1], stop) * (1 - 1e-9))
-            start = stop
-        c, start = 0.0, np.int64(0)
-        for s in range(firsts[row], firsts[row + 1]):
-            c, best, size = _walk(law, values, units, sums[row], stretches[s], start, c, best)
-            start = int(stretches[s, 0])
+            e, m = windows.expected[row, part.stop - 1], windows.trials[row, part.stop - 1]
+            if qualifies(law, c, e):
+                best = max(best, ratio(law, c, e, m) * (1 - 1e-9))
+        c = 0.0
+        for part in parts:
+            c, best, size = _walk(law, values, windows, row, part, c, best)
             if size:
-                found[row, 0], found[row, 1] = best, size
+                found.ratios[row], found.sizes[row] = best, size
 
 
 @kernel
-def tabulate(
-    maps: np.ndarray, expected: np.ndarray, table: np.ndarray, steps: np.ndarray, totals: np.ndarray
-) -> None:
-    """Write the excesses of `WIDTH` maps as units × maps, in whole ``steps``.
-
-    ``totals`` has a zero for each map.
-    """
+def tabulate(block: MapBlock, expected: np.ndarray, totals: np.ndarray) -> None:
+    """Fill the block's table and steps. ``totals`` has a zero for each map."""
+    maps, table, steps = block
     for lane in range(WIDTH):
         row, total, farthest, squares = maps[lane], 0.0, 0.0, 1e-12
         for i in range(len(expected)):
@@ -165,86 +223,42 @@ def tabulate(
 
 @kernel
 def raise_maxima(
-    law: Law,
-    maps: np.ndarray,
-    table: np.ndarray,
-    steps: np.ndarray,
-    order: np.ndarray,
-    sums: np.ndarray,
-    firsts: np.ndarray,
-    stretches: np.ndarray,
-    best: np.ndarray,
-    running: np.ndarray,
-    scales: np.ndarray,
-    work: np.ndarray,
-    states: np.ndarray,
+    law: Law, block: MapBlock, windows: WindowStretches, best: np.ndarray, state: SweepState
 ) -> None:
-    """Raise the ``best`` of each of `WIDTH` maps to its largest ratio round these centres.
+    """Raise the ``best`` of each of the block's maps to its largest ratio round these centres.
 
     The centres are neighbours, so they take turns to go one `_BAND` further, and find most of its
-    rows in the cache. Each has scratch space: 3 × `WIDTH` of ``int16`` in ``running``, 2 × `WIDTH`
-    of ``float64`` in ``work``, and three ``int64`` in ``states``. ``scales`` is 2 × `WIDTH` of
-    ``float32``.
+    rows in the cache.
     """
-    _, _, _, high, low = law
+    (maps, table, steps), (running, cursors, totals, walked, floors) = block, state
+    order, firsts, parts = windows.order, windows.firsts, windows.parts
     for lane in range(WIDTH):
-        scales[0, lane], scales[1, lane] = steps[lane], best[lane]
+        floors[lane] = best[lane]
     for row in range(len(order)):
-        states[row, 0], states[row, 1], states[row, 2] = firsts[row], 0, 0
+        cursors[row].stretch, cursors[row].lost = firsts[row], 0
         for lane in range(WIDTH):
-            running[row, 0, lane], work[row, 0, lane], work[row, 1, lane] = 0, 0.0, 0.0
+            running[row, TOTAL, lane], totals[row, lane], walked[row, lane] = 0, 0.0, 0
     for edge in range(_BAND, order.shape[1] + _BAND, _BAND):
         for row in range(len(order)):
-            units, own, totals, reached = order[row], running[row], work[row, 0], work[row, 1]
-            s, start, lost = states[row, 0], states[row, 1], np.uint64(states[row, 2])
-            while s < firsts[row + 1] and start < edge:
-                stop, a, slack = int(stretches[s, 0]), stretches[s, 1], stretches[s, 6] + 0.1
-                doubts = lost = lost | sweep(table, units, start, stop, own)
-                if high:
-                    doubts |= beyond(own, 1, scales, slack, a, stretches[s, 2], stretches[s, 3])
-                if low:
-                    doubts |= beyond(own, 2, scales, slack, a, stretches[s, 4], stretches[s, 5])
+            units, own, s, lost = order[row], running[row], cursors[row].stretch, cursors[row].lost
+            while s < firsts[row + 1] and parts[s].start < edge:
+                part = parts[s]
+                doubts = lost = lost | sweep(table, units, part.start, part.stop, own)
+                if law.high:
+                    factors = part.slack, part.a, part.b_high, part.g_high
+                    doubts |= beyond(own, GREATEST, steps, floors, factors)
+                if law.low:
+                    factors = part.slack, part.a, part.b_low, part.g_low
+                    doubts |= beyond(own, LEAST, steps, floors, factors)
                 while doubts:
                     lane = lowest_bit(doubts)
                     doubts &= doubts - ONE
-                    c = totals[lane]
-                    for j in range(int(reached[lane]), start):
+                    c = totals[row, lane]
+                    for j in range(walked[row, lane], part.start):
                         c += maps[lane, np.uint64(units[np.uint64(j)])]
-                    totals[lane], best[lane], _ = _walk(
-                        law, maps[lane], units, sums[row], stretches[s], start, c, best[lane]
+                    totals[row, lane], best[lane], _ = _walk(
+                        law, maps[lane], windows, row, part, c, best[lane]
                     )
-                    reached[lane], scales[1, lane] = stop, best[lane]
-                s, start = s + 1, stop
-            states[row, 0], states[row, 1], states[row, 2] = s, start, np.int64(lost)
-
-
-@kernel
-def best_mixtures(
-    maps: np.ndarray,
-    gains: np.ndarray,
-    origins: np.ndarray,
-    units: np.ndarray,
-    offsets: np.ndarray,
-    tilts: np.ndarray,
-    found: np.ndarray,
-    places: np.ndarray,
-) -> None:
-    """Give each map of category codes its best ratio round one centre, and that window's size.
-
-    The c-th unit of category k adds ``gains[origins[k] + c]``. Window j then takes off
-    ``offsets[j]``, and for each category its count times ``tilts[j, k]``, if there are strata.
-    """
-    for draw in range(len(maps)):
-        row, gained, best, size = maps[draw], 0.0, 1e-7, 0
-        for k in range(len(origins)):
-            places[k] = origins[k]
-        for j in range(len(units)):
-            code = np.uint64(np.int64(row[np.uint64(units[j])]))
-            gained += gains[np.uint64(places[code])]
-            places[code] += 1
-            value = gained - offsets[j]
-            for k in range(tilts.shape[1]):
-                value -= (places[k] - origins[k]) * tilts[j, k]
-            if value > best:
-                best, size = value, j + 1
-        found[draw, 0], found[draw, 1] = best if size else 0.0, size
+                    walked[row, lane], floors[lane] = part.stop, best[lane]
+                s += 1
+            cursors[row].stretch, cursors[row].lost = s, lost

@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 
 from geoclust.kernels.jit import instruction
 
 WIDTH = 64
 LARGEST = 2**15 - 1
+TOTAL, GREATEST, LEAST = range(3)  # the rows of a sweep's sums
 
 _WHOLE, _REAL = ir.VectorType(ir.IntType(16), WIDTH), ir.VectorType(ir.FloatType(), WIDTH)
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
@@ -32,16 +34,17 @@ def _rows(context: Any, builder: Any, kind: Any, array: Any, vector: Any) -> Any
 def _plain_sweep(
     table: np.ndarray, units: np.ndarray, start: int, stop: int, sums: np.ndarray
 ) -> Any:
-    running = (sums[0] + table[units[start:stop]].cumsum(axis=0, dtype=int)).clip(-LARGEST, LARGEST)
+    running = sums[TOTAL] + table[units[start:stop]].cumsum(axis=0, dtype=int)
+    running = running.clip(-LARGEST, LARGEST)
     sums[:] = running[-1], running.max(axis=0), -running.min(axis=0)
-    return _BITS[sums[1:].max(axis=0) == LARGEST].sum()
+    return _BITS[sums[[GREATEST, LEAST]].max(axis=0) == LARGEST].sum()
 
 
 @instruction(_plain_sweep)
 def sweep(_context: Any, table: Any, units: Any, _start: Any, _stop: Any, sums: Any) -> Any:
-    """Add the rows ``table[units[start:stop]]``, at least one, to ``sums[0]``, one after another.
+    """Add the rows ``table[units[start:stop]]``, at least one, to ``sums[TOTAL]``, in turn.
 
-    ``sums[1]`` gets the greatest value that each total took, and ``sums[2]`` the least, negated.
+    `GREATEST` gets the greatest value that each total took, and `LEAST` the least, negated.
     The maps that are returned have reached the end of the range, and their totals mean nothing.
     """
 
@@ -56,7 +59,10 @@ def sweep(_context: Any, table: Any, units: Any, _start: Any, _stop: Any, sums: 
             for name in ("sadd.sat", "ssub.sat", "smax", "smin")
         )
         zero, top, bottom = (ir.Constant(_WHOLE, [x] * WIDTH) for x in (0, LARGEST, -LARGEST))
-        firsts, entry = (arguments[2], builder.load(out(0), align=2), bottom, top), builder.block
+        firsts, entry = (
+            (arguments[2], builder.load(out(TOTAL), align=2), bottom, top),
+            builder.block,
+        )
         loop, after = map(builder.append_basic_block, ("loop", "after"))
         builder.branch(loop)
 
@@ -81,37 +87,41 @@ def sweep(_context: Any, table: Any, units: Any, _start: Any, _stop: Any, sums: 
 
 
 def _plain_beyond(
-    sums: np.ndarray, row: int, scales: np.ndarray, slack: float, a: float, b: float, g: float
+    sums: np.ndarray, row: int, steps: np.ndarray, floors: np.ndarray, factors: tuple[float, ...]
 ) -> Any:
-    d = np.maximum(sums[row] + float(slack), 0) * scales[0]
-    return _BITS[d * d * (a + d * (b + d * g)) > scales[1]].sum()
+    slack, a, b, g = factors
+    d = np.maximum(sums[row] + float(slack), 0) * steps
+    return _BITS[d * d * (a + d * (b + d * g)) > floors].sum()
 
 
 @instruction(_plain_beyond)
-def beyond(
-    _context: Any, sums: Any, _row: Any, scales: Any, _slack: Any, _a: Any, _b: Any, _g: Any
-) -> Any:
-    """Return the maps on which d²(a + d(b + dg)) is above ``scales[1]``, in single precision.
+def beyond(_context: Any, sums: Any, _row: Any, steps: Any, floors: Any, factors: Any) -> Any:
+    """Return the maps on which d²(a + d(b + dg)) is above ``floors``, in single precision.
 
-    Here d is ``(sums[row] + slack) * scales[0]``, and at least 0.
+    ``factors`` are slack, a, b and g, and d is ``(sums[row] + slack) * steps``, and at least 0.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         def spread(value: Any) -> Any:
+            value = builder.fptrunc(value, ir.FloatType())
             first = builder.insert_element(ir.Constant(_REAL, ir.Undefined), value, _I32(0))
             return builder.shuffle_vector(
                 first, first, ir.Constant(ir.VectorType(_I32, WIDTH), None)
             )
 
         totals = _rows(context, builder, signature.args[0], arguments[0], _WHOLE)(arguments[1])
-        scale = _rows(context, builder, signature.args[2], arguments[2], _REAL)
-        (slack, a, b, g), zero = map(spread, arguments[3:]), ir.Constant(_REAL, None)
+        step, floor = (
+            builder.load(_rows(context, builder, kind, array, _REAL)(0), align=4)
+            for kind, array in zip(signature.args[2:4], arguments[2:4], strict=True)
+        )
+        slack, a, b, g = map(spread, cgutils.unpack_tuple(builder, arguments[4]))
+        zero = ir.Constant(_REAL, None)
         d = builder.fadd(builder.sitofp(builder.load(totals, align=2), _REAL), slack)
         d = builder.select(builder.fcmp_ordered(">", d, zero), d, zero)
-        d = builder.fmul(d, builder.load(scale(0), align=4))
+        d = builder.fmul(d, step)
         factor = builder.fadd(a, builder.fmul(d, builder.fadd(b, builder.fmul(d, g))))
         value = builder.fmul(builder.fmul(d, d), factor)
-        above = builder.fcmp_unordered(">", value, builder.load(scale(1), align=4))
+        above = builder.fcmp_unordered(">", value, floor)
         return builder.bitcast(above, _I64)
 
-    return types.uint64(sums, types.int64, scales, *[types.float32] * 4), generate
+    return types.uint64(sums, types.int64, steps, floors, factors), generate

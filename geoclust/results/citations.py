@@ -18,7 +18,13 @@ WORKS = {
     "of the Royal Statistical Society, Series B 39, 172–212.",
     "Ruiz, López and Páez 2021": "Ruiz, M., López, F. and Páez, A. (2021). A test for global and "
     "local homogeneity of categorical data based on spatial runs. Working paper.",
+    "Tango and Takahashi 2012": "Tango, T. and Takahashi, K. (2012). A flexible spatial scan "
+    "statistic with a restricted likelihood ratio for detecting disease clusters. Statistics in "
+    "Medicine 31, 4207–4218.",
     "Vidanapathirana et al. 2022": "Vidanapathirana, N., Wang, Y., McLain, A. C. and Self, S. "
     "(2022). Cluster detection capabilities of the average nearest neighbor ratio and Ripley's K "
     "function on areal data: an empirical assessment. arXiv:2204.10882.",
+    "Zhang, Assunção and Kulldorff 2010": "Zhang, Z., Assunção, R. and Kulldorff, M. (2010). "
+    "Spatial scan statistics adjusted for multiple clusters. Journal of Probability and "
+    "Statistics 2010, 642379.",
 }

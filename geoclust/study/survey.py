@@ -13,7 +13,7 @@ from geoclust.inference.settings import Settings
 from geoclust.methods.neighbor_test.analysis import NeighborTest
 from geoclust.methods.neighbor_test.result import NeighborResult
 from geoclust.methods.scan.analysis import Scan
-from geoclust.methods.scan.design import Design
+from geoclust.methods.scan.options import ScanOptions
 from geoclust.methods.scan.result import ScanResult
 from geoclust.prepare.arguments import prepare_column
 from geoclust.prepare.column import Column
@@ -52,7 +52,7 @@ def survey(
     **columns: Any,
 ) -> Survey:
     """Check the accessor's arguments and run the tests; ``columns`` as for `prepare_column`."""
-    notes, runner, design = Notes(), settings.runner, Design.of(direction=direction)
+    notes, runner, design = Notes(), settings.runner, ScanOptions.of(direction=direction)
     kind = kind or (None if universe is None else "yes_no")
     layer = Layer(frame, None, notes, runner)
     variable = prepare_column(

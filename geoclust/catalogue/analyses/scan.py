@@ -1,6 +1,6 @@
 """The scan statistic."""
 
-from geoclust.catalogue import shared
+from geoclust.catalogue import events, shared
 from geoclust.catalogue.model import Analysis, Option, Output, Sink
 
 SHAPE = Option(
@@ -52,13 +52,13 @@ OVERDISPERSION = Option(
     "word",
     "Allow for extra variation",
     "For counts, whose risk often differs from unit to unit with no pattern. False is Kulldorff's "
-    "scan alone, and true a weighted scan that allows for such differences. The check reports "
-    "Kulldorff's clusters, and calls the map clustered only if the weighted scan agrees.",
+    "scan alone, and true a scan of scores that allows for such differences. The check reports "
+    "Kulldorff's clusters, and calls one clustered only if its scores agree.",
     "check",
     choices={
         "check": "Check Kulldorff's scan against it",
         "false": "No: Kulldorff's scan alone, as in SaTScan",
-        "true": "Yes: the weighted scan alone",
+        "true": "Yes: the scan of scores alone",
     },
     advanced=True,
     type='"check" or bool',
@@ -76,7 +76,7 @@ NAME = Option(
 _PERMUTATIONS = shared.PERMUTATIONS.but(
     help="The number of random draws. With 0, the best cluster is found but not tested."
 )
-_FIELDS = ("direction", "llr", "pvalue", "verdict", "cluster")
+_FIELDS = ("direction", "llr", "pvalue", "verdict", "cluster", "pvalue_adjusted", "unit_ratio")
 ENTRY = Analysis(
     method="scan",
     command="scan",
@@ -94,6 +94,7 @@ ENTRY = Analysis(
     examples=(
         "counties.gpkg --column deaths --population births -o clusters.gpkg --plot clusters.png",
         "counties.gpkg --column cases --expected expected_cases --shape flexible",
+        "counties.gpkg --column cases --population people --adjust income",
         "tracts.gpkg --column income --direction both --max-share 0.2",
     ),
     keywords="satscan,kulldorff,flexscan,hot spot,hotspot,disease,outbreak,rates,counts",
@@ -101,6 +102,7 @@ ENTRY = Analysis(
         *shared.VARIABLE,
         *(SHAPE, MAX_SHARE, MAX_RADIUS, DIRECTION, OVERDISPERSION, MAX_UNITS, _WEIGHTS, NAME),
         *(_PERMUTATIONS, shared.ALPHA, shared.SEED, *shared.RUNNER),
+        *(shared.ADJUST, shared.MODEL, events.CELL, events.WINDOW),
     ),
     plot="the map of clusters",
     outputs=(

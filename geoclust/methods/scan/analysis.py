@@ -4,36 +4,33 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
-import geopandas as gpd
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
-from geoclust import options
 from geoclust.catalogue.docstrings import documented
-from geoclust.catalogue.spelling import named, option
-from geoclust.errors import Notes, counted, listing
+from geoclust.catalogue.spelling import option
+from geoclust.errors import Notes
 from geoclust.execution.runner import Runner
-from geoclust.inference.pvalues import simulated_tails
 from geoclust.inference.settings import Settings
-from geoclust.methods.scan import dispersion
+from geoclust.methods.scan import caveats
 from geoclust.methods.scan.circles import Circles
-from geoclust.methods.scan.clusters import cluster_table, direction_of
-from geoclust.methods.scan.design import Design
+from geoclust.methods.scan.clusters import ClusterFigures
 from geoclust.methods.scan.draws import NullMaps, SubsetMaps
 from geoclust.methods.scan.flexible import Flexible
-from geoclust.methods.scan.models import Counts, Model, model_of
-from geoclust.methods.scan.result import ScanResult, cluster_verdicts
-from geoclust.methods.scan.windows import Nearest, Window
+from geoclust.methods.scan.models import ScanModel, model_of
+from geoclust.methods.scan.options import ScanOptions
+from geoclust.methods.scan.result import ScanResult
+from geoclust.methods.scan.scores import score_model
+from geoclust.methods.scan.significance import JudgedClusters, ListedClusters
+from geoclust.methods.scan.windows import Candidate, Nearest
+from geoclust.options import CountModel, Kind, Progress, Seed
 from geoclust.prepare.arguments import prepare_column
 from geoclust.prepare.column import Column
 from geoclust.prepare.features import Features
 from geoclust.prepare.layer import PlainLayer
 from geoclust.prepare.links import links_among
-
-_NEARLY_FULL = 0.9  # of a limit on the windows
 
 
 @documented
@@ -41,7 +38,7 @@ def scan(
     coords: Any,
     values: Any,
     *,
-    kind: options.Kind = None,
+    kind: Kind = None,
     population: Any = None,
     expected: Any = None,
     shape: Literal["circle", "flexible"] = "circle",
@@ -56,10 +53,12 @@ def scan(
     strata: Any = None,
     permutations: int = 999,
     alpha: float = 0.05,
-    seed: options.Seed = None,
+    seed: Seed = None,
     n_jobs: int | None = None,
     executor: Any = None,
-    progress: options.Progress = True,
+    progress: Progress = True,
+    adjust: Any = None,
+    model: CountModel = None,
 ) -> ScanResult:
     """Find where values of any kind cluster among locations.
 
@@ -79,39 +78,29 @@ def scan(
     >>> found = geoclust.scan(xy, np.hypot(*xy.T) < 0.3, seed=1)
     >>> found.verdict, len(found.clusters)
     ('clustered', 1)
+
+    References
+    ----------
+    Kulldorff, M. (1997). A spatial scan statistic. *Communications in Statistics: Theory and
+    Methods* 26, 1481–1496.
+
+    Tango, T. and Takahashi, K. (2012). A flexible spatial scan statistic with a restricted
+    likelihood ratio for detecting disease clusters. *Statistics in Medicine* 31, 4207–4218.
+
+    Zhang, Z., Assunção, R. and Kulldorff, M. (2010). Spatial scan statistics adjusted for
+    multiple clusters. *Journal of Probability and Statistics* 2010, 642379.
     """
-    design = Design.of(shape, max_share, max_radius, direction, overdispersion, max_units)
+    options = ScanOptions.of(shape, max_share, max_radius, direction, overdispersion, max_units)
     settings = Settings.of("clustered", permutations, alpha, seed, n_jobs, executor, progress)
     notes, runner = Notes(), settings.runner
     columns = {"population": population, "expected": expected, "risk": risk, "strata": strata}
     layer = PlainLayer(coords, notes, runner)
-    column = prepare_column(layer, values, notes, runner, kind=kind, **columns)
-    design.check_kind(column.kind)
+    column = prepare_column(
+        layer, values, notes, runner, kind=kind, adjust=adjust, model=model, **columns
+    )
+    options.check_kind(column.kind)
     links = links_among(column.units, weights, notes, runner) if shape == "flexible" else None
-    return Scan.of(column, design, runner, links).run(settings, notes, column.units.features(name))
-
-
-@dataclass(frozen=True)
-class Found:
-    """One model's significant windows, or else its best, and the draws that they were held to."""
-
-    model: Model
-    windows: list[Window]
-    pvalues: np.ndarray
-    draws: np.ndarray
-    runner_up: float = 1.0  # the p-value of the first window that is not listed
-
-    @property
-    def pvalue(self) -> float:
-        return float(self.pvalues[0]) if self.windows else 1.0
-
-
-class Tested(NamedTuple):
-    """The scan that is reported, the counts' extra variance, and the weighted scan as a check."""
-
-    found: Found
-    variance: float | None = None
-    check: Found | None = None
+    return Scan.of(column, options, runner, links).run(settings, notes, column.units.features(name))
 
 
 @dataclass(frozen=True)
@@ -119,26 +108,27 @@ class Scan:
     """A column made ready to scan. Studies also use it to test many subsets of the map."""
 
     column: Column
-    design: Design
-    model: Model
+    options: ScanOptions
+    model: ScanModel
     windows: Circles | Flexible
 
     @classmethod
     def of(
         cls,
         column: Column,
-        design: Design,
+        options: ScanOptions,
         runner: Runner,
         links: sparse.csr_array | None = None,
     ) -> Scan:
         """Set up the windows. Flexible ones need the ``links`` among the column's units."""
-        design.check_kind(column.kind)
-        model, limits = model_of(column, design.direction), (design.max_units, design.max_radius)
-        if design.shape == "circle":
-            nearest = Nearest.of(column, design.max_share, *limits)
-            return cls(column, design, model, Circles(nearest))
-        nearest = Nearest.of(column, 1.0, *limits)
-        return cls(column, design, model, Flexible.of(nearest, links, design.max_share, runner))
+        options.check_kind(column.kind)
+        model, limits = model_of(column, options.direction), (options.max_units, options.max_radius)
+        sizes = np.ones(len(column)) if column.exposure is None else column.exposure
+        if options.shape == "circle":
+            nearest = Nearest.of(column.units, sizes, options.max_share, *limits)
+            return cls(column, options, model, Circles(nearest))
+        nearest = Nearest.of(column.units, sizes, 1.0, *limits)
+        return cls(column, options, model, Flexible.of(nearest, links, options.max_share, runner))
 
     def seconds(self, draws: int) -> float:
         """Return the rough time that one core takes to scan that many maps."""
@@ -146,15 +136,15 @@ class Scan:
 
     def test_seconds(self, draws: int) -> float:
         """Return the rough time of `test`, which may scan twice."""
-        twice = isinstance(self.model, Counts) and self.design.overdispersion == "check"
+        twice = self.column.kind == "counts" and self.options.overdispersion == "check"
         return self.seconds(draws) * (1 + twice)
 
     def search(
-        self, model: Model, count: int, runner: Runner
-    ) -> tuple[Iterator[Window], np.ndarray]:
+        self, model: ScanModel, count: int, runner: Runner
+    ) -> tuple[Iterator[Candidate], np.ndarray]:
         """Return all of a model's clusters from the best on, and the maxima of ``count`` draws."""
-        label = "Scan" if model is self.model else "Weighted scan"
-        return self.windows.search(model, NullMaps.of(model, count, runner), runner, label)
+        label = "Scan" if model is self.model else "Scan of scores"
+        return self.windows.search(model, NullMaps.of(model.null, count, runner), runner, label)
 
     def draws(self, count: int, runner: Runner) -> np.ndarray:
         """Return the best ratio of ``count`` maps of the null."""
@@ -162,169 +152,84 @@ class Scan:
 
     def of_subsets(self, subsets: np.ndarray, runner: Runner) -> np.ndarray:
         """Return the best ratio for rows of unit numbers, each of the yes/no column's size."""
-        maps = SubsetMaps(subsets, len(self.column.values))
+        maps = SubsetMaps(subsets, len(self.column))
         return self.windows.search(self.model, maps, runner, "Scan")[1]
 
-    def test(self, settings: Settings) -> Tested:
-        """Find and test the clusters, with the weighted scan too if the design asks for it."""
-        plain = self.model
-        wanted = self.design.overdispersion if isinstance(plain, Counts) else False
-        self._announce(settings)
-        first = replace(settings, permutations=0) if wanted is True else settings
-        found = self._find(plain, first)
+    def test(self, settings: Settings) -> JudgedClusters:
+        """Find and judge the clusters, with the scan of scores if the counts need it."""
+        draws, alpha = settings.permutations, settings.alpha
+        limit = "max_units" if self.options.max_units else "max_share"
+        remedy = f"Fewer {option('permutations')} or a smaller {option(limit)}"
+        settings.announce(self.test_seconds(draws), remedy)
+
+        def listed(model: ScanModel, count: int) -> ListedClusters:
+            return ListedClusters.of(model, *self.search(model, count, settings.runner), alpha)
+
+        wanted = self.column.kind == "counts" and self.options.overdispersion
+        plain = listed(self.model, 0 if wanted is True else draws)
         if not wanted:
-            return Tested(found)
-        assert isinstance(plain, Counts)
-        best = found.windows[0].members if found.windows else np.empty(0, int)
-        weighted = dispersion.weighted(plain, best)
-        variance = weighted.variance if weighted else 0.0
+            return JudgedClusters.of(plain, alpha)
+        best = plain.windows[0].members if plain.windows else np.empty(0, int)
+        scores = score_model(self.model, best)
+        variance = scores.variance if scores else 0.0
         if wanted is True:
-            return Tested(self._find(weighted or plain, settings), variance)
-        return Tested(found, variance, self._find(weighted, settings) if weighted else None)
+            return JudgedClusters.of(listed(scores or self.model, draws), alpha, variance)
+        return JudgedClusters.of(plain, alpha, variance, listed(scores, draws) if scores else None)
 
     def run(self, settings: Settings, notes: Notes, places: Features | None = None) -> ScanResult:
         """Test, and build the result. Without ``places`` the units are drawn as points."""
         places = places or self.column.units.features()
-        self._check_room(places, notes)
-        (found, variance, check), robust = self.test(settings), None
-        if check is not None:
-            alone = replace(self, design=replace(self.design, overdispersion=True))
-            robust = alone._result(check, settings, Notes(notes), places, variance)
-        result = self._result(found, settings, notes, places, variance, robust)
-        doubted = result.verdict == "clustered" and robust and robust.verdict != "clustered"
-        return replace(result, verdict="uneven") if doubted else result
-
-    def _announce(self, settings: Settings) -> None:
-        limit = "max_units" if self.design.max_units else "max_share"
-        remedy = f"Fewer {option('permutations')} or a smaller {option(limit)}"
-        settings.announce(self.test_seconds(settings.permutations), remedy)
-
-    def _find(self, model: Model, settings: Settings) -> Found:
-        clusters, draws = self.search(model, settings.permutations, settings.runner)
-        windows: list[Window] = []
-        pvalues: list[float] = []
-        for window in clusters:
-            pvalue = float(pvalues_of(window.llr, draws)) if len(draws) else np.nan
-            if windows and pvalue > settings.alpha:
-                return Found(model, windows, np.array(pvalues), draws, pvalue)
-            windows.append(window)
-            pvalues.append(pvalue)
-            if not pvalue <= settings.alpha:
-                break
-        return Found(model, windows, np.array(pvalues), draws)
-
-    def _check_room(self, places: Features, notes: Notes) -> None:
-        """Say what the limits keep out of every window, which the result would not show."""
-        design, nearest = self.design, self.windows.nearest
-        if len(rows := np.sort(self.column.units.rows[nearest.sizes > self.windows.most_size])):
-            notes.add(
-                f"No cluster can hold {counted(len(rows), 'unit')} "
-                f"({listing(map(places.name, rows))}), since "
-                f"{'it is' if len(rows) == 1 else 'each is'} larger than "
-                f"{option('max_share', design.max_share)} allows."
-            )
-        if design.max_radius is not None and not nearest.reaches_another:
-            notes.warn(
-                f"{option('max_radius', design.max_radius)} is in {self.column.units.unit}, and "
-                "reaches from no unit to another. Check that it is in that unit."
-            )
-
-    def _check_limits(self, windows: list[Window], radii: np.ndarray, notes: Notes) -> None:
-        """Say which significant clusters the limits on a window may have cut short."""
-        design, sizes = self.design, self.windows.nearest.sizes
-        shares = np.array([sizes[window.members].sum() for window in windows]) / sizes.sum()
-        counts = np.array([len(window.members) for window in windows])
-        for name, found in (("max_share", shares), ("max_units", counts), ("max_radius", radii)):
-            limit = getattr(design, name)
-            full = np.flatnonzero(found >= _NEARLY_FULL * (limit or np.inf)) + 1
-            if not len(full) or (name == "max_units" and limit < 3):
-                continue
-            which = f"Cluster {full[0]} is" if len(full) == 1 else f"Clusters {listing(full)} are"
-            meaning = "The true cluster may be larger; a higher limit would show it."
-            if name == "max_share" and limit >= 0.25:
-                meaning = (
-                    "That suggests a broad trend across the map rather than a local cluster. A "
-                    f"smaller {named(name)} shows where it is strongest."
-                )
-            notes.add(f"{which} nearly as large as {option(name, limit)} allows. {meaning}")
+        caveats.check_room(self.column, self.options, self.windows.nearest, places, notes)
+        judged, robust = self.test(settings), None
+        if judged.check is not None:
+            alone = replace(self, options=replace(self.options, overdispersion=True))
+            scores = JudgedClusters.of(judged.check, settings.alpha, judged.variance)
+            robust = alone._result(scores, settings, Notes(notes), places)
+        return replace(self._result(judged, settings, notes, places), robust=robust)
 
     def _result(
-        self,
-        found: Found,
-        settings: Settings,
-        notes: Notes,
-        places: Features,
-        variance: float | None = None,
-        robust: ScanResult | None = None,
+        self, judged: JudgedClusters, settings: Settings, notes: Notes, places: Features
     ) -> ScanResult:
-        column, design, windows = self.column, self.design, found.windows
-        rows = [column.units.rows[window.members] for window in windows]
-        planar, outlines = places.outlines(
-            rows, column.units.coords, convex=design.shape == "circle"
-        )
-        clusters = cluster_table(
-            column,
-            self.model,
-            windows,
-            [direction_of(found.model, window) for window in windows],
-            (found.pvalues, found.draws),
-            gpd.GeoSeries(outlines, crs=places.geometry.crs),
-        )
-        significant = int((found.pvalues <= settings.alpha).sum())
-        labels = np.zeros(len(column), np.int64)
-        for number, window in enumerate(windows[:significant], 1):
-            labels[window.members] = number
-        centres = [places.name(column.units.rows[window.centre]) for window in windows]
-        verdicts = cluster_verdicts(clusters, rows, settings.alpha, robust)
-        for name, texts in (("center_name", centres), ("verdict", verdicts)):
-            clusters.insert(len(clusters.columns) - 1, name, pd.Series(texts, dtype=str))
+        column, units, listed = self.column, self.column.units, judged.listed
+        figures = ClusterFigures(column, self.model, judged)
+        rows, convex = [units.rows[own] for own in figures.members], self.options.shape == "circle"
+        planar, outlines = places.outlines(rows, units.coords, convex=convex)
+        clusters = figures.table(places, outlines)
+        significant = clusters[clusters["pvalue"] <= settings.alpha]
+        labels, sizes = np.zeros(len(column), np.int64), self.windows.nearest.sizes
+        for number in significant["cluster"]:
+            labels[figures.members[number - 1]] = number
+
         settings.check_reach(notes, doubled=False)
-        if significant:
-            _check_margins(settings, found, robust, notes)
-        self._check_limits(
-            windows[:significant], clusters["radius"].to_numpy()[:significant], notes
-        )
-        tested = found.pvalue if settings.permutations else None
+        if len(significant):
+            caveats.check_margins(settings, judged, notes)
+        reached = {
+            "max_share": np.bincount(labels, sizes)[1:] / sizes.sum(),
+            "max_units": significant["n_units"].to_numpy(),
+            "max_radius": significant["radius"].to_numpy(),
+        }
+        broad = caveats.check_limits(self.options, reached, notes)
+        broad = broad | figures.on_slope()[: len(broad)] | (significant["share_beyond"] < 0.5)
+        broad &= significant["verdict"] == "clustered"
+        pvalue = listed.pvalue if settings.permutations else None
+        fields = settings.fields(pvalue, "clustered", listed.draws, notes)
         return ScanResult(
-            **settings.fields(tested, "clustered", found.draws, notes),
-            **vars(design),
-            null=found.model.null,
+            **fields | {"verdict": judged.verdict} if listed.windows else fields,
+            **vars(self.options),
             **column.fields(),
-            statistic=windows[0].llr if windows else 0.0,
+            null=listed.model.null.name,
+            statistic=listed.windows[0].llr if listed.windows else 0.0,
             clusters=clusters,
-            labels=column.units.spread(labels, "cluster", "Int64"),
-            extra_variance=variance,
-            robust=robust,
+            labels=units.spread(labels, "cluster", "Int64"),
+            extra_variance=judged.variance,
+            robust=None,
             n_observed=int(column.values.sum()) if column.kind in ("counts", "yes_no") else None,
+            model=column.model,
+            adjust=column.adjust,
+            broad_trends=tuple(significant["cluster"][broad].tolist()),
             _places=places,
             _planar=tuple(planar),
+            _centres=tuple(places.names_of(figures.centres, in_full=True)),
+            _own=figures.of_units(),
+            _single_units=figures.single_units(),
         )
-
-
-def _check_margins(
-    settings: Settings, found: Found, robust: ScanResult | None, notes: Notes
-) -> None:
-    """Say, once, what else another seed could change, unless it could turn the best cluster."""
-
-    def close(pvalues: Any) -> bool:
-        settings.check_margin(pvalues, said := Notes(), doubled=False)
-        return any(said)
-
-    doubts = {}
-    if robust is not None and close(robust.pvalue):
-        doubts["the weighted scan"] = "the verdict"
-    if close([*found.pvalues[1:], found.runner_up]):
-        doubts["a further cluster"] = "the list of clusters"
-    if doubts and not close(found.pvalues[0]):
-        whose = " and of ".join(doubts)
-        subject = f"p-values of {whose} are" if len(doubts) > 1 else f"p-value of {whose} is"
-        notes.add(
-            f"The {subject} so close to {settings.alpha:g} that another seed could change "
-            f"{' or '.join(doubts.values())}. More permutations, such as "
-            f"{10 * settings.permutations + 9:,}, make it steadier."
-        )
-
-
-def pvalues_of(llr: Any, draws: np.ndarray) -> Any:
-    """Rank one or many log likelihood ratios among the draws' maxima."""
-    return simulated_tails(llr, draws, high_is_clustered=True).clustered

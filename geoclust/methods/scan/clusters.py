@@ -1,4 +1,4 @@
-"""The table of clusters."""
+"""The figures of the clusters, and those of their units."""
 
 from __future__ import annotations
 
@@ -7,11 +7,11 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from scipy.special import xlogy
 
-from geoclust.methods.scan.models import Model
-from geoclust.methods.scan.windows import Window
+from geoclust.methods.scan.models import ScanModel, deviance
+from geoclust.methods.scan.significance import JudgedClusters
 from geoclust.prepare.column import Column
+from geoclust.prepare.features import Features
 
 _CASES = ("observed", "expected", "relative_risk")
 FIGURES = {
@@ -20,7 +20,10 @@ FIGURES = {
     "categories": ("category", *_CASES, "scarce_category", "scarce_observed", "scarce_expected"),
     "numbers": ("mean_inside", "mean_outside", "mean_expected"),
 }
-_TESTS = ("llr", "pvalue", "pvalue_gumbel", "radius")
+# These follow the geometry, so that a program that reads columns by position finds the others.
+LAST_COLUMNS = ["pvalue_adjusted", "share_beyond"]
+_MOST_NAMED = 3
+_SLOPE_EXPLAINS = 0.6  # of a cluster's excess, if it is a trend
 
 
 def gumbel(llr: np.ndarray, draws: np.ndarray) -> np.ndarray:
@@ -31,57 +34,116 @@ def gumbel(llr: np.ndarray, draws: np.ndarray) -> np.ndarray:
     return -np.expm1(-np.exp(np.minimum((draws.mean() - llr) / scale - np.euler_gamma, 100)))
 
 
-def _cases(observed: float, expected: float, total: float) -> tuple[int, float, float]:
-    inside, outside = observed / expected, (total - observed) / (total - expected)
-    return round(observed), expected, inside / outside if outside else np.inf
+class ClusterFigures:
+    """Measures clusters in the column's own terms, whichever model found them."""
 
+    def __init__(self, column: Column, plain: ScanModel, judged: JudgedClusters) -> None:
+        self.column, self.plain, self.judged = column, plain, judged
+        self.windows, self.sides = judged.listed.windows, judged.listed.sides
+        self.members = [window.members for window in self.windows]
+        self.centres = column.units.rows[[window.centre for window in self.windows]]
+        if column.kind == "categories":
+            self.observed, self.expected = plain.cells()
+        else:
+            self.observed, self.expected = column.values[None], column.expected()[None]
 
-def _figures(column: Column, plain: Model, members: np.ndarray) -> tuple[Any, ...]:
-    """Return a cluster's `FIGURES`. Of categories, the most surprising on each side are named."""
-    values, own = column.values, column.values[members]
-    if column.kind == "numbers":
-        by_chance = column.expected()[members].mean()
-        return own.mean(), np.delete(values, members).mean(), by_chance
-    if column.kind != "categories":
-        return _cases(own.sum(), plain.expected[members].sum(), values.sum())
-    totals = np.bincount(values.astype(int))
-    c = np.bincount(own.astype(int), minlength=len(totals))
-    e = plain.expected[plain.strata.codes[members]].sum(axis=0)
-    surprise = np.sign(c - e) * (xlogy(c, c / np.maximum(e, 1e-12)) - c + e)
-    most, least, names = surprise.argmax(), surprise.argmin(), column.categories
-    return names[most], *_cases(c[most], e[most], totals[most]), names[least], c[least], e[least]
+    def _extremes(self, members: np.ndarray) -> tuple[int, int]:
+        """Return the categories that are most in excess and most lacking; for other kinds, 0."""
+        if len(self.observed) == 1:
+            return 0, 0
+        c, e = self.observed[:, members].sum(axis=1), self.expected[:, members].sum(axis=1)
+        surprise = np.sign(c - e) * deviance(c, e)
+        return int(surprise.argmax()), int(surprise.argmin())
 
+    def _figures(self, members: np.ndarray) -> tuple[Any, ...]:
+        """Return a cluster's `FIGURES`."""
+        values, names, (most, least) = (
+            self.column.values,
+            self.column.categories,
+            self._extremes(members),
+        )
+        if self.column.kind == "numbers":
+            outside = np.delete(values, members).mean()
+            return values[members].mean(), outside, self.expected[0, members].mean()
+        c, e = self.observed[:, members].sum(axis=1), self.expected[:, members].sum(axis=1)
+        total = self.observed[most].sum()
+        inside, outside = c[most] / e[most], (total - c[most]) / (total - e[most])
+        cases = round(c[most]), e[most], inside / outside if outside else np.inf
+        return (names[most], *cases, names[least], round(c[least]), e[least]) if names else cases
 
-def direction_of(model: Model, window: Window) -> str:
-    """Tell a high cluster from a low one. One of categories is high in some category."""
-    if model.expected.ndim == 2:
-        return "high"
-    members = window.members
-    return "high" if model.observed[members].sum() > model.expected[members].sum() else "low"
+    def _share_beyond(self, members: np.ndarray, side: int) -> float:
+        """Return the share of the members that lie on the cluster's side. Empty ones have none."""
+        outcome, members = self._extremes(members)[0], members[self.plain.trials[members] > 0]
+        c, e = self.observed[outcome, members], self.expected[outcome, members]
+        return float(np.mean(side * (c - e) > 1e-12 * np.abs(e)))
 
+    def table(self, places: Features, outlines: Any) -> gpd.GeoDataFrame:
+        """Return a row for each cluster."""
+        units, listed, names = self.column.units, self.judged.listed, FIGURES[self.column.kind]
+        llr, coords = np.array([window.llr for window in self.windows]), units.coords
+        radii = [np.hypot(*(coords[w.members] - coords[w.centre]).T).max() for w in self.windows]
+        members = [units.index[units.rows_of(own)].tolist() for own in self.members]
+        figures = pd.DataFrame(map(self._figures, self.members), columns=names)
+        columns = {
+            "cluster": np.arange(1, len(llr) + 1),
+            "direction": pd.Series(np.where(self.sides > 0, "high", "low"), dtype=str),
+            "center": units.index[self.centres].to_flat_index().array,
+            "members": pd.Series(members, dtype=object),
+            "n_units": np.array([*map(len, self.members)], np.int64),
+            **(figures if len(llr) else figures.astype(float)),
+            "llr": llr,
+            "pvalue": listed.pvalues,
+            "pvalue_gumbel": gumbel(llr, listed.draws),
+            "radius": np.array(radii, float),
+            "center_name": pd.Series(places.short_names(self.centres), dtype=str),
+            "verdict": pd.Series(self.judged.verdicts, dtype=str),
+            "geometry": gpd.GeoSeries(outlines, crs=places.geometry.crs),
+            "pvalue_adjusted": self.judged.pvalues_adjusted,
+            "share_beyond": np.array([*map(self._share_beyond, self.members, self.sides)], float),
+        }
+        return gpd.GeoDataFrame(columns)
 
-def cluster_table(
-    column: Column,
-    plain: Model,
-    windows: list[Window],
-    directions: list[str],
-    tests: tuple[np.ndarray, np.ndarray],
-    outlines: gpd.GeoSeries,
-) -> gpd.GeoDataFrame:
-    """Return a row for each window. ``tests`` are their p-values and the draws' maxima."""
-    index, rows, coords = column.units.index, column.units.rows, column.units.coords
-    llr, names = np.array([window.llr for window in windows]), FIGURES[column.kind]
-    members = [index[column.units.rows_of(window.members)].tolist() for window in windows]
-    radii = [np.hypot(*(coords[w.members] - coords[w.centre]).T).max() for w in windows]
-    figures = pd.DataFrame([_figures(column, plain, w.members) for w in windows], columns=names)
-    measured = (llr, tests[0], gumbel(llr, tests[1]), np.array(radii, float))
-    columns = {
-        "cluster": np.arange(1, len(windows) + 1),
-        "direction": pd.Series(directions, dtype=str),
-        "center": index[rows[[window.centre for window in windows]]].to_flat_index().array,
-        "members": pd.Series(members, dtype=object),
-        "n_units": np.array([len(own) for own in members], np.int64),
-        **(figures if windows else figures.astype(float)),
-        **dict(zip(_TESTS, measured, strict=True)),
-    }
-    return gpd.GeoDataFrame(columns, geometry=outlines)
+    def of_units(self) -> pd.DataFrame:
+        """Return each unit's own figures, on the layer's index."""
+        column, spread = self.column, self.column.units.spread
+        if column.kind == "categories":
+            names = pd.Series(column.categories).take(column.values.astype(int))
+            return spread(names.convert_dtypes(), "unit_value").to_frame()
+        values, expected = column.values, self.expected[0]
+        own = [
+            spread(values, "unit_value", float if column.kind == "numbers" else "Int64"),
+            spread(expected, "unit_expected"),
+        ]
+        if column.kind == "counts":
+            own.append(spread(values / np.where(expected > 0, expected, np.nan), "unit_ratio"))
+        return pd.DataFrame({one.name: one.array for one in own}, column.units.index)
+
+    def single_units(self) -> dict[int, list[int]]:
+        """Return, by number, the rows of the units that do most to make each uneven cluster."""
+        named = {}
+        for at in np.flatnonzero(np.array(self.judged.verdicts) == "uneven"):
+            members = self.members[at]
+            c, e = (cells[:, members] for cells in self.plain.cells())
+            surprise = self.sides[at] * np.sign(c[0] - e[0]) * deviance(c, e).sum(axis=0)
+            first = np.argsort(-surprise, kind="stable")[:_MOST_NAMED]
+            first = first[surprise[first] >= surprise.max() / 10]
+            named[int(at) + 1] = self.column.units.rows[members[first]].tolist()
+        return named
+
+    def on_slope(self) -> np.ndarray:
+        """Tell which clusters are mostly explained by a steady slope across the whole map.
+
+        One strong cluster tilts the slope, so others count only if it explains the best one too.
+        """
+        weights, coords = self.plain.trials, self.column.units.coords
+        xy = coords - np.average(coords, axis=0, weights=weights)
+        inverse = np.linalg.pinv((xy.T * weights) @ xy, 1e-9)
+        sloping = np.zeros(len(self.members), bool)
+        for at, members in enumerate(self.members):
+            outcome = self._extremes(members)[0]
+            excess = self.observed[outcome] - self.expected[outcome]
+            fitted = weights[members] @ xy[members] @ inverse @ (excess @ xy)
+            sloping[at] = self.sides[at] * (fitted - _SLOPE_EXPLAINS * excess[members].sum()) > 0
+            if not sloping[0]:
+                break
+        return sloping

@@ -9,8 +9,7 @@ import numpy as np
 
 from geoclust.execution.runner import Runner
 from geoclust.kernels.sweep import WIDTH
-from geoclust.methods.scan.models import Model
-from geoclust.nulls.columns import marked
+from geoclust.nulls.columns import Null, marked
 
 
 class Maps(Protocol):
@@ -26,18 +25,18 @@ class Maps(Protocol):
 
 @dataclass(frozen=True)
 class NullMaps:
-    """The draws of a model's null."""
+    """The draws of a null."""
 
-    model: Model
+    null: Null
     count: int
     seeds: Runner
 
     @classmethod
-    def of(cls, model: Model, count: int, runner: Runner) -> NullMaps:
-        return cls(model, count, replace(runner, executor=None, progress=False))
+    def of(cls, null: Null, count: int, runner: Runner) -> NullMaps:
+        return cls(null, count, replace(runner, executor=None, progress=False))
 
     def block(self, number: int) -> np.ndarray:
-        return self.model.maps(self.seeds.branch(1, number).rng(), WIDTH)
+        return self.null.maps(self.seeds.branch(1, number).rng(), WIDTH)
 
 
 @dataclass(frozen=True)

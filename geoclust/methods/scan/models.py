@@ -1,7 +1,4 @@
-"""What is measured on each kind of column, and what chance could have made of it.
-
-A map is a row with a value for each unit.
-"""
+"""What the scan measures on each kind of column. What chance makes of it is in `geoclust.nulls`."""
 
 from __future__ import annotations
 
@@ -11,89 +8,138 @@ from functools import cached_property
 import numpy as np
 from scipy.special import xlogy
 
-from geoclust.kernels.likelihood import BERNOULLI, NORMAL, POISSON, Law
-from geoclust.nulls import columns
+from geoclust.kernels.likelihood import BERNOULLI, NORMAL, POISSON, Law, UnitTerms
+from geoclust.kernels.mixtures import Mixture
 from geoclust.nulls.columns import Null
-from geoclust.nulls.strata import Strata
 from geoclust.prepare.column import Column
+
+_FITS = 8  # rounds of proportional fitting; one is enough where a stratum has one chance
 
 
 @dataclass(frozen=True)
-class Model:
-    """The observed map, and each unit's value by chance."""
+class ScanModel:
+    """A likelihood ratio for the maps of a null."""
 
-    observed: np.ndarray
-    expected: np.ndarray
+    null: Null
     direction: str
-    strata: Strata
-    chance: Null
+    trials: np.ndarray  # of each unit, as in `UnitTerms`
 
     form = POISSON
 
-    @property
-    def null(self) -> str:
-        return self.chance.name
-
-    def maps(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        """Return that many maps with no spatial pattern."""
-        return self.chance.maps(rng, count)
-
-    @property
+    @cached_property
     def law(self) -> Law:
-        high, low = self.direction != "low", self.direction != "high"
-        return self.form, float(self.observed.sum()), len(self.observed), high, low
+        total, trials = float(self.null.observed.sum()), float(self.trials.sum())
+        return Law(self.form, total, trials, self.direction != "low", self.direction != "high")
+
+    @property
+    def terms(self) -> UnitTerms:
+        return UnitTerms(self.null.expected, self.trials)
 
     def llr(self, ratios: np.ndarray) -> np.ndarray:
         """Turn the kernels' values into log likelihood ratios."""
         return ratios
 
+    def side(self, members: np.ndarray) -> int:
+        """Return 1 for a high window, and -1 for a low one."""
+        return 1 if self.null.observed[members].sum() > self.null.expected[members].sum() else -1
 
-class Counts(Model):
-    """Cases, with the Poisson ratio."""
+    def cells(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the observed and the expected counts, as outcomes × units."""
+        return self.null.observed[None], self.null.expected[None]
+
+    def signed_llr(self, labels: np.ndarray, rest: np.ndarray) -> np.ndarray:
+        """Return the ratio of the units with each label, on a map of only the ``rest``.
+
+        It is negative for a low window.
+        """
+        observed, expected = (cells * rest for cells in self.cells())
+        for fit in range(_FITS if len(observed) > 1 else 1):
+            if fit:
+                expected *= self.trials / np.maximum(expected.sum(axis=0), 1e-300)
+            expected = np.array([*map(self.null.strata.shared_out, observed, expected)])
+        c, e = (np.array([np.bincount(labels, row) for row in x]) for x in (observed, expected))
+        total = c.sum(axis=1, keepdims=True)
+        llr = (deviance(c, e) + deviance(total - c, total - e)).sum(axis=0)
+        return llr if isinstance(self, MultinomialModel) else np.sign(c[0] - e[0]) * llr
 
 
-class Marks(Model):
-    """Yes and no, with the Bernoulli ratio."""
+class BernoulliModel(ScanModel):
+    """Yes and no, for each unit or for each of its people."""
 
     form = BERNOULLI
 
+    def cells(self) -> tuple[np.ndarray, np.ndarray]:
+        c, e = self.null.observed, self.null.expected
+        return np.array([c, self.trials - c]), np.array([e, np.maximum(self.trials - e, 0)])
 
-@dataclass(frozen=True)
-class Numbers(Model):
-    """Numbers less their stratum's mean, scaled so that their squares add up to their count."""
+
+class NormalModel(ScanModel):
+    """Numbers whose sum is 0, and whose squares add up to their count."""
 
     form = NORMAL
 
     def llr(self, ratios: np.ndarray) -> np.ndarray:
-        n = len(self.observed)
-        return -n / 2 * np.log1p(-np.minimum(ratios / n, 1 - 1e-12))  # a perfect split is infinite
+        return _normal_llr(ratios / len(self.trials), len(self.trials))
+
+    def signed_llr(self, labels: np.ndarray, rest: np.ndarray) -> np.ndarray:
+        values = self.null.observed * rest
+        values -= self.null.strata.shared_out(values, 1.0 * rest)
+        squares = max(values @ values, 1e-12)
+        explained = signed_squares(labels, values, self.trials * rest) / squares
+        return np.sign(explained) * _normal_llr(np.abs(explained), rest.sum())
 
 
-@dataclass(frozen=True)
-class Categories(Model):
-    """Codes from 0. ``expected`` has the share of each category, as strata × categories."""
+class MultinomialModel(ScanModel):
+    """Categories. A cluster of them is high in some category."""
+
+    def side(self, members: np.ndarray) -> int:
+        return 1
+
+    def cells(self) -> tuple[np.ndarray, np.ndarray]:
+        shares = self.null.expected
+        marks = self.null.observed == np.arange(shares.shape[1])[:, None]
+        return marks.astype(float), shares.T[:, self.null.strata.codes]
 
     @cached_property
-    def totals(self) -> np.ndarray:
-        return np.bincount(self.observed.astype(int))
+    def mixture(self) -> Mixture:
+        totals, n = np.bincount(self.null.observed.astype(int)), len(self.trials)
+        origins, m = totals.cumsum() - totals, np.arange(1, n + 1)
+        inside = np.arange(n) - np.repeat(origins, totals)
+        outside = np.repeat(totals, totals) - inside
+        gains = _xlogx(inside + 1) - _xlogx(inside) + _xlogx(outside - 1) - _xlogx(outside)
+        offsets = _xlogx(m) + _xlogx(n - m) - _xlogx(n)
+        strata = self.null.strata.codes
+        return Mixture(1.0 * totals, self.null.expected, strata, gains, origins, offsets)
 
-    @cached_property
-    def gains(self) -> tuple[np.ndarray, np.ndarray]:
-        """What each further unit of a category adds to Σ x ln x, and where each category starts."""
-        origins = self.totals.cumsum() - self.totals
-        inside = np.arange(len(self.observed)) - np.repeat(origins, self.totals)
-        outside = np.repeat(self.totals, self.totals) - inside
-        return xlogx(inside + 1) - xlogx(inside) + xlogx(outside - 1) - xlogx(outside), origins
+
+def model_of(column: Column, direction: str) -> ScanModel:
+    """Return the model that suits the column."""
+    null, ones = column.null(), np.ones(len(column))
+    if column.kind == "categories":
+        return MultinomialModel(null, "both", ones)
+    if column.kind != "counts":
+        return (NormalModel if column.kind == "numbers" else BernoulliModel)(null, direction, ones)
+    if column.model == "binomial" and column.population is not None:
+        return BernoulliModel(null, direction, np.round(column.population))
+    return ScanModel(null, direction, null.expected)
 
 
-def xlogx(x: np.ndarray | int) -> np.ndarray:
-    """Return x ln x, which is 0 at 0."""
+def deviance(observed: np.ndarray, expected: np.ndarray) -> np.ndarray:
+    """Return half of the Poisson deviance of each count."""
+    observed = np.maximum(observed, 0)
+    return xlogy(observed, observed / np.maximum(expected, 1e-12)) - observed + expected
+
+
+def signed_squares(labels: np.ndarray, values: np.ndarray, trials: np.ndarray) -> np.ndarray:
+    """Return the sum of squares that each label explains, with the sign of its values' sum."""
+    c, m = np.bincount(labels, values), np.bincount(labels, trials)
+    spread = m * (1 - m / max(m.sum(), 1e-300))
+    return c * np.abs(c) / np.where(spread > 1e-12 * m.sum(), spread, np.inf)
+
+
+def _normal_llr(explained: np.ndarray, n: int) -> np.ndarray:
+    return -n / 2 * np.log1p(-np.minimum(explained, 1 - 1e-12))  # a perfect split is infinite
+
+
+def _xlogx(x: np.ndarray | int) -> np.ndarray:
     return xlogy(x, x)
-
-
-def model_of(column: Column, direction: str) -> Model:
-    """Return the model that suits the column's kind."""
-    null = column.null()
-    kinds = {"yes_no": Marks, "counts": Counts, "numbers": Numbers, "categories": Categories}
-    direction = "both" if isinstance(null, columns.Categories) else direction
-    return kinds[column.kind](null.observed, null.expected, direction, null.strata, null)

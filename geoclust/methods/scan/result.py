@@ -5,12 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 
 from geoclust.catalogue.docstrings import documented
 from geoclust.methods.scan import words
-from geoclust.methods.scan.clusters import FIGURES
+from geoclust.methods.scan.clusters import FIGURES, LAST_COLUMNS
 from geoclust.prepare.features import Features
 from geoclust.results.base import SignificanceResult, result
 from geoclust.results.layers import MapLayer, storable
@@ -20,13 +19,6 @@ from geoclust.results.summary import Summary
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MODELS = {
-    "counts": "Poisson",
-    "yes_no": "Bernoulli",
-    "categories": "multinomial",
-    "numbers": "normal",
-}
-
 
 @result
 class ScanResult(SignificanceResult):
@@ -35,29 +27,41 @@ class ScanResult(SignificanceResult):
     Attributes
     ----------
     verdict : str
-        ``"clustered"``, ``"not significant"`` or ``"not tested"``; or for counts ``"uneven"``,
-        when Kulldorff's scan is significant and the weighted one is not.
+        ``"clustered"`` if any listed cluster is, and otherwise the best one's verdict.
     kind : str
         How the column was read: ``"counts"``, ``"yes_no"``, ``"categories"`` or ``"numbers"``.
     statistic : float
         The log likelihood ratio of the best cluster; 0 if no window qualifies.
     clusters : GeoDataFrame
-        Each significant cluster, best first, and always the best one: ``cluster``, ``direction``,
-        ``center``, ``members``, ``n_units``, ``observed``, ``expected``, ``relative_risk``,
-        ``llr``, ``pvalue``, ``pvalue_gumbel``, ``radius``, ``center_name``, its own ``verdict`` and
-        the outline. Categories add the ``category`` that the counts are of, and
+        Each cluster whose ``pvalue`` is significant, best first, and always the best one:
+        ``cluster``, ``direction``, ``center``, ``members``, ``n_units``, ``observed``,
+        ``expected``, ``relative_risk``, ``llr``, ``pvalue``, ``pvalue_gumbel``, ``radius``,
+        ``center_name``, ``verdict``, the outline, ``pvalue_adjusted`` and ``share_beyond``.
+        Categories add the ``category`` that the counts are of, and
         ``scarce_category``, ``scarce_observed`` and ``scarce_expected`` for the one that is most
         lacking. Numbers have ``mean_inside``, ``mean_outside`` and ``mean_expected`` in place of
         the counts.
+
+        ``pvalue_adjusted`` allows for the better clusters and for extra variation, and the
+        ``verdict`` is ``"clustered"`` if it is significant. Otherwise the verdict is ``"uneven"``
+        where the excess comes from single units, ``"not significant"`` or ``"not tested"``.
+        ``share_beyond`` is the share of the members whose own value lies on the cluster's side.
+    broad_trends : tuple of int
+        The numbers of the clusters that are a broad trend rather than a local cluster.
     labels : Series
-        Each unit's significant cluster: 0 for none, and missing if the unit was left out.
+        Each unit's cluster, if its ``pvalue`` is significant: 0 for none, and missing if the unit
+        was left out.
     extra_variance : float or None
         The variance of the units' relative risks that the best cluster leaves unexplained.
     robust : ScanResult or None
-        The weighted scan, if it was run as a check. With no extra variance it is not needed.
+        The scan of scores, if it was run as a check. With no extra variation it is not needed.
     null : str
-        ``"multinomial"`` for counts, ``"fitted"`` for weighted counts, ``"areal"`` for yes/no, or
-        ``"permutation"``.
+        ``"multinomial"`` or ``"hypergeometric"`` for counts, ``"fitted"`` for their scores,
+        ``"areal"`` for yes/no, or ``"permutation"``.
+    model : str or None
+        For counts, ``"poisson"`` or ``"binomial"``.
+    adjust : tuple of str
+        The columns that were allowed for.
     null_distribution : ndarray
         The largest log likelihood ratio of each draw.
     shape, max_share, max_radius, max_units, direction, overdispersion
@@ -93,6 +97,14 @@ class ScanResult(SignificanceResult):
     _places: Features
     _planar: tuple[Any, ...]  # each cluster's outline on the plane of the map
 
+    model: str | None = None
+    adjust: tuple[str, ...] = ()
+    broad_trends: tuple[int, ...] = ()
+    # A result that was stored by release 1.1.0 has neither these nor the clusters' `LAST_COLUMNS`.
+    _centres: tuple[str, ...] = ()  # their names in full
+    _own: pd.DataFrame | None = None  # each row's own figures
+    _single_units: dict[int, list[int]] | None = None  # the rows behind each uneven cluster
+
     def to_frame(self) -> pd.DataFrame:
         """Return a row for every row of the layer, in its order and with its index.
 
@@ -100,16 +112,20 @@ class ScanResult(SignificanceResult):
         -------
         GeoDataFrame
             The ``labels`` as ``cluster``, that cluster's figures, and the layer's own geometry.
+            Then come the unit's own ``unit_value``, what chance would give it as
+            ``unit_expected``, and for counts the first over the second as ``unit_ratio``.
         """
         names = ["direction", "n_units", *FIGURES[self.kind], "llr", "pvalue", "pvalue_gumbel"]
-        figures = pd.DataFrame(self.clusters[[*names, "verdict"]])
+        figures = pd.DataFrame(self.clusters.filter([*names, "verdict", *LAST_COLUMNS]))
         whole = {name: "Int64" for name in names if name.endswith(("n_units", "observed"))}
         rows = self.labels.fillna(0).to_numpy(int) - 1
         table = figures.astype(whole).reindex(rows).set_axis(self.labels.index)
         table.insert(0, "cluster", self.labels.array.copy())
+        if self._own is not None:
+            table = table.assign(**{name: own.array.copy() for name, own in self._own.items()})
         geometry = self._places.geometry
         name = "geometry" if geometry.name in table else geometry.name
-        table[name] = geometry.array.copy()
+        table.insert(len(names) + 2, name, geometry.array.copy())
         return gpd.GeoDataFrame(table, geometry=name)
 
     @documented
@@ -121,17 +137,13 @@ class ScanResult(SignificanceResult):
 
     @property
     def n_clusters(self) -> int:
-        """The number of significant clusters."""
+        """The number of clusters that Kulldorff's scan calls significant."""
         return int((self.clusters["pvalue"] <= self.alpha).sum())
 
-    _n_significant = n_clusters
-
-    @property
-    def _n_confirmed(self) -> int:
-        return int((self.clusters["verdict"] == "clustered").sum())
-
     def layers(self) -> dict[str, MapLayer]:
-        outlines = storable(self.clusters, words.sentences(self))
+        last = self.clusters.filter(LAST_COLUMNS)
+        outlines = storable(self.clusters.drop(columns=last.columns), words.sentences(self))
+        outlines = outlines.join(last)
         return {
             "units": MapLayer(self.to_frame(), colour="cluster", palette="clusters"),
             "outlines": MapLayer(outlines, palette="outlines", label="cluster", new_features=True),
@@ -141,44 +153,10 @@ class ScanResult(SignificanceResult):
         return self.layers()["outlines"].attributes
 
     def methods(self) -> Methods:
-        sought = words.SIDES[self.direction] + " values"
-        if self.kind == "categories":
-            sought = "an unusual mix of categories"
-        text = (
-            f"Clusters of {sought} were sought with the spatial scan statistic (Kulldorff 1997), "
-            f"under the {_MODELS[self.kind]} model, in {words.windows(self)}."
-        )
-        if self.permutations:
-            text += (
-                " Each p-value ranks a cluster's likelihood ratio among the largest ratios of "
-                f"{self.permutations:,} random maps. Clusters do not overlap."
-            )
-        if self.robust is not None and self.permutations:
-            text += (
-                " The counts vary more than Poisson counts do, so the scan was repeated with "
-                "weights from a fitted negative binomial law, and the map was called clustered "
-                "only if both scans were significant."
-            )
-        return Methods(text)
+        return Methods(words.methods(self))
 
     def _verdict_sentence(self) -> str:
         return words.headline(self)
 
     def summary(self) -> Summary:
         return words.summary(self)
-
-
-def cluster_verdicts(
-    clusters: pd.DataFrame, rows: list[np.ndarray], alpha: float, robust: ScanResult | None
-) -> list[str]:
-    """Judge each cluster. A significant one holds if any weighted scan finds part of it too."""
-    if robust is not None:
-        labels = robust.labels.fillna(0).to_numpy(int)
-        theirs = np.array(["", *robust.clusters["direction"]])[labels]
-    verdicts = []
-    for own, side, pvalue in zip(rows, clusters["direction"], clusters["pvalue"], strict=True):
-        if not pvalue <= alpha:
-            verdicts.append("not tested" if np.isnan(pvalue) else "not significant")
-        else:
-            verdicts.append("clustered" if robust is None or side in theirs[own] else "uneven")
-    return verdicts

@@ -9,26 +9,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geoclust.inference.pvalues import TIE
-from geoclust.kernels.circles import cut_lists, distance_keys
-from geoclust.prepare.column import Column
+from geoclust.kernels.circles import NearestLists, WindowLimits, cut_lists, distance_keys
+from geoclust.prepare.units import Units
 
 GROUP = 32  # centres, consecutive on the Hilbert curve, whose lists are made together
 
 
-class Window(NamedTuple):
-    """A candidate for a cluster, in unit numbers."""
+class Candidate(NamedTuple):
+    """A window that may be a cluster, in unit numbers."""
 
     centre: int
     members: np.ndarray
     llr: float
-
-
-class Lists(NamedTuple):
-    """For each centre: units from the nearest on, where windows end, and the largest one's size."""
-
-    order: np.ndarray
-    closes: np.ndarray
-    lengths: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -49,15 +41,17 @@ class Nearest:
     noise: float
 
     @classmethod
-    def of(cls, column: Column, share: float, units: int | None, radius: float | None) -> Nearest:
-        coords, n = column.units.coords - column.units.coords.min(axis=0), len(column.units.coords)
+    def of(
+        cls, units: Units, sizes: np.ndarray, share: float, most: int | None, radius: float | None
+    ) -> Nearest:
+        """Limit windows to a ``share`` of the ``sizes``, the ``most`` units and a ``radius``."""
+        coords, n = units.coords - units.coords.min(axis=0), len(units)
         bits = n.bit_length()
         step = float(coords.max()) * 2.0 ** (bits - 62)
-        sizes = np.ones(n) if column.exposure is None else column.exposure
-        noise = column.units.noise / step + 2
+        noise = units.noise / step + 2
         farthest = np.inf if radius is None else radius / step + noise
         most_size = float(share * sizes.sum() * (1 + 1e-12))
-        return cls(coords / step, step, bits, sizes, most_size, min(units or n, n), farthest, noise)
+        return cls(coords / step, step, bits, sizes, most_size, min(most or n, n), farthest, noise)
 
     @cached_property
     def _tree(self) -> Any:
@@ -100,18 +94,17 @@ class Nearest:
                 units = units[distances <= distances[order[fit]] + margin]
         return units
 
-    def lists(self, first: int, last: int) -> Lists:
+    def lists(self, first: int, last: int) -> NearestLists:
         units = self._candidates(first, last)
         keys = np.empty((last - first, len(units)), np.int64)
-        x, y = self.points[units].T.copy()
-        distance_keys(x, y, units, self.points[first:last], self.bits, keys)
+        distance_keys(self.points[units].T.copy(), units, self.points[first:last], self.bits, keys)
         keys.view(np.float64).sort(axis=1)
         shape = len(keys), min(len(units), self.most_units)
-        made = Lists(
+        made = NearestLists(
             np.empty(shape, np.int32), np.empty(shape, bool), np.empty(len(keys), np.int64)
         )
-        limits = self.most_size, self.most_units, self.farthest, self.noise
-        cut_lists(keys, self.bits, self.sizes, limits, *made)
+        limits = WindowLimits(self.most_size, self.most_units, self.farthest, self.noise)
+        cut_lists(keys, self.bits, self.sizes, limits, made)
         return made
 
     @cached_property

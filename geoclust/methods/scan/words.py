@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from geoclust.catalogue.spelling import Remedy, named, option
+from geoclust.catalogue.spelling import Remedy, analysis, named, option
 from geoclust.errors import counted
+from geoclust.results.allowances import allowed_for, how_adjusted
 from geoclust.results.pattern import areal_null_words
 from geoclust.results.summary import Summary, p_clause, percent, show, show_p
 
@@ -15,6 +16,15 @@ if TYPE_CHECKING:
 _MOST_LISTED = 10
 _KINDS = {"yes_no": "yes/no"}
 SIDES = {"high": "high", "low": "low", "both": "high or low"}
+_GAPS = {"high": "excess", "low": "shortfall"}
+_MODELS = {
+    "counts": "Poisson",
+    "poisson": "Poisson",
+    "binomial": "binomial",
+    "yes_no": "Bernoulli",
+    "categories": "multinomial",
+    "numbers": "normal",
+}
 _WHERE = Remedy(
     "plot() maps the clusters, .clusters lists them, and to_frame() gives each unit's",
     "--plot maps the clusters, and --output saves their outlines and their units",
@@ -31,41 +41,99 @@ def subject(result: ScanResult) -> str:
     return repr(result.column)
 
 
+def _rows(result: ScanResult) -> list[Any]:
+    """Return the clusters, with those that hold first."""
+    return sorted(result.clusters.itertuples(), key=lambda row: row.verdict != "clustered")
+
+
+def _adjusted(result: ScanResult, row: Any) -> float:
+    """Return a cluster's adjusted p-value, or what stood for it in a result of release 1.1.0."""
+    return float(getattr(row, "pvalue_adjusted", (result.robust or result).pvalue or row.pvalue))
+
+
 def headline(result: ScanResult) -> str:
-    """Return the opening of the answer."""
+    """Return the opening of the answer, with the p-values of the cluster that decides it."""
     if result.pvalue is None:
         return f"Not tested: set {named('permutations')} above 0."
-    if result.verdict == "uneven" and result.robust is not None:
-        return (
-            f"Uneven ({p_clause(result.pvalue)}, but {p_clause(result.robust.pvalue)} allowing for "
-            "extra variation)."
-        )
-    return f"{result.verdict.capitalize()} ({p_clause(result.pvalue)})."
+    if result.verdict == "not significant":
+        return f"Not significant ({p_clause(result.pvalue)})."
+    row = _rows(result)[0]
+    tests, adjusted = p_clause(row.pvalue), p_clause(_adjusted(result, row))
+    if result.robust is not None and adjusted != tests:
+        joint = "but" if result.verdict == "uneven" else "and"
+        tests += f", {joint} {adjusted} allowing for extra variation"
+    return f"{result.verdict.capitalize()} ({tests})."
 
 
 def sentences(result: ScanResult) -> list[str]:
-    """Describe each cluster: how many units, round which one, and what it holds."""
-    said = []
-    for row in result.clusters.itertuples():
-        centre = row.center_name
-        where = f"{centre} alone" if row.n_units == 1 else f"{row.n_units:,} units round {centre}"
-        significant = row.pvalue <= result.alpha
-        title = f"Cluster {row.cluster}" if significant else "Best candidate"
-        if significant and result.direction != "high" and result.kind != "categories":
-            title += f" ({row.direction})"
-        test = "" if result.pvalue is None else f" ({p_clause(row.pvalue)})"
-        doubt = ""
-        if row.verdict == "uneven" and result.verdict == "clustered":
-            doubt = " Extra variation between single units could explain this one."
-        said.append(f"{title}: {where}, with {_contents(result, row)}{test}.{doubt}")
-    return said
+    """Describe each cluster, in the order of the table."""
+    return [_sentence(result, row) for row in result.clusters.itertuples()]
+
+
+def _sentence(result: ScanResult, row: Any) -> str:
+    """Say how many units a cluster has, round which one, what it holds, and how to read it."""
+    centre, listed = _centre(result, row), row.pvalue <= result.alpha
+    where = f"{centre} alone" if row.n_units == 1 else f"{row.n_units:,} units round {centre}"
+    title = f"Cluster {row.cluster}" if listed else "Best candidate"
+    if listed and result.direction != "high" and result.kind != "categories":
+        title += f" ({row.direction})"
+    tests, adjusted = p_clause(row.pvalue), p_clause(getattr(row, "pvalue_adjusted", row.pvalue))
+    if listed and adjusted != tests:
+        tests += f"; adjusted {adjusted}"
+    tests = "" if result.pvalue is None else f" ({tests})"
+    reading = _reading(result, row) if listed else ""
+    return f"{title}: {where}, with {_contents(result, row)}{tests}. {reading}".strip()
+
+
+def _centre(result: ScanResult, row: Any) -> str:
+    return result._centres[row.cluster - 1] if result._centres else str(row.center_name)
+
+
+def _reading(result: ScanResult, row: Any) -> str:
+    side = "unusual" if result.kind == "categories" else row.direction
+    if row.verdict == "not significant":
+        return f"It only looks {side} beside a stronger cluster."
+    if row.verdict == "uneven":
+        if row.n_units == 1:
+            return f"This is one {side} unit rather than a region."
+        which = _single_units(result, row)
+        return f"The {_GAPS[side]} comes from single units rather than a region{which}."
+    if row.cluster not in result.broad_trends:
+        return ""
+    why = "it is one end of a difference across the whole map"
+    if row.share_beyond < 0.5:
+        own = {"categories": "of that category", "yes_no": "un" * (side == "low") + "marked"}
+        share = percent(min(row.share_beyond, 0.49))  # so that it is not rounded up to half
+        why = f"only {share} of its units are themselves {own.get(result.kind, side)}"
+    return f"Read it as a broad trend: {why}."
+
+
+def _single_units(result: ScanResult, row: Any) -> str:
+    """Name the units that do most to make an uneven cluster."""
+    if result._own is None or result._single_units is None:
+        return ""
+    rows = result._single_units[row.cluster]
+    named = [
+        f"{name} ({counted(own.unit_value, 'case')} {_against(own.unit_expected)})"
+        for name, own in zip(
+            result._places.names_of(rows, in_full=True),
+            result._own.iloc[rows].itertuples(),
+            strict=True,
+        )
+    ]
+    return f", above all {_joined(named)}"
+
+
+def _joined(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
 def _contents(result: ScanResult, row: Any) -> str:
     if result.kind == "numbers":
-        other = row.mean_outside if result.strata is None else row.mean_expected
+        allowed = allowed_for(result)
+        other = row.mean_expected if allowed else row.mean_outside
         digits = next((d for d in range(4, 15) if show(row.mean_inside, d) != show(other, d)), 4)
-        where = "elsewhere" if result.strata is None else "expected from the strata"
+        where = f"expected from {allowed}" if allowed else "elsewhere"
         return f"a mean of {show(row.mean_inside, digits)} against {show(other, digits)} {where}"
     if result.kind == "yes_no":
         return f"{row.observed:,} marked {_against(row.expected)}"
@@ -82,9 +150,10 @@ def _against(expected: float) -> str:
 
 
 def _close_call(result: ScanResult) -> str:
-    """Say so when the weighted scan, on which the verdict then rests, is near the line."""
-    pvalue = result.robust.pvalue if result.robust else None
-    if pvalue is None or not result.alpha / 1.5 <= pvalue <= result.alpha * 1.5:
+    """Say so when the check for extra variation, on which the verdict rests, is near the line."""
+    pvalue = min(_adjusted(result, row) for row in result.clusters.itertuples())
+    near = result.alpha / 1.5 <= pvalue <= result.alpha * 1.5
+    if result.robust is None or not near or pvalue == result.pvalue:
         return ""
     return (
         " It is a close call between clustered and uneven: the check for extra variation gives "
@@ -94,33 +163,38 @@ def _close_call(result: ScanResult) -> str:
 
 def _answer(result: ScanResult) -> str:
     side = "an unusual mix" if result.kind == "categories" else f"{SIDES[result.direction]} values"
+    what = subject(result)
+    if allowed := allowed_for(result):
+        what += f", allowing for {allowed}"
     if result.clusters.empty:
         why = "If the limits on a window are tight, widen them."
         if result.n_observed == 1 and result.direction == "high":
             why = "A cluster needs at least two cases, and the map has one."
-        return f"No window of {side} qualifies as a cluster in {subject(result)}. {why}"
+        return f"No window of {side} qualifies as a cluster in {what}. {why}"
+    first = _rows(result)[0]
     if result.verdict == "uneven":
         return (
-            f"{subject(result)[0].upper()}{subject(result)[1:]} is not the same everywhere, but "
-            "single units differ so much that such a patch could arise with no regional cause. "
-            "Treat the clusters below as leads, not as findings."
-            f"{_close_call(result)}"
+            f"The scan found a real {_GAPS[first.direction]} in {what}, but it comes from single "
+            f"units rather than a region{_single_units(result, first)}. Look into the units that "
+            f"are named here, rather than the areas round them.{_close_call(result)}"
         )
     if result.verdict == "clustered":
-        found = counted(result._n_significant, "significant cluster")
-        answer = f"The scan found {found} in {subject(result)}."
-        if result.robust is not None and (held := result._n_confirmed) < result._n_significant:
+        verdicts = result.clusters["verdict"].tolist()
+        held, uneven = verdicts.count("clustered"), verdicts.count("uneven")
+        answer = f"The scan found {counted(held or uneven, 'significant cluster')} in {what}."
+        if first.cluster > 1:
             answer += (
-                f" Allowing for extra variation between single units, {held:,} of them "
-                f"{'holds' if held == 1 else 'hold'}."
-                if held
-                else " Allowing for extra variation between single units, the cluster that stands "
-                f"out is another one: {sentences(result.robust)[0].partition(': ')[2]}"
+                f" The best that holds is cluster {first.cluster}, round {_centre(result, first)}."
+            )
+        if held and uneven:
+            answer += (
+                f" In {counted(uneven, 'more area')} the difference is real, but comes from single "
+                "units."
             )
         return answer + _close_call(result)
     if result.pvalue is None:
-        return f"The scan found the most unusual area in {subject(result)}, which may be chance."
-    answer = f"Chance could explain even the most unusual area in {subject(result)}."
+        return f"The scan found the most unusual area in {what}, which may be chance."
+    answer = f"Chance could explain even the most unusual area in {what}."
     if result.kind != "categories" and result.direction != "both":
         answer += f" Only {side} were looked for."
     return answer
@@ -128,7 +202,11 @@ def _answer(result: ScanResult) -> str:
 
 def windows(result: ScanResult) -> str:
     """Describe the windows that were tried."""
-    base = "population" if result.population else "expected cases" if result.expected else "units"
+    base = "units"
+    if result.kind == "counts" and (result.expected or result.adjust):
+        base = "expected cases"
+    elif result.kind == "counts" and result.population:
+        base = "population"
     limits = [f"{100 * result.max_share:.4g}% of the {base}"]
     if result.max_units is not None:
         limits.append(counted(result.max_units, "unit"))
@@ -139,43 +217,105 @@ def windows(result: ScanResult) -> str:
 
 
 def _chance(result: ScanResult) -> str:
+    """Describe the random maps."""
+    within = "" if result.strata is None else f" within each stratum of {result.strata!r}"
     if result.kind == "yes_no":
         return areal_null_words(result.n_observed or 0, result.n_units, result.risk, result.strata)
-    within = "" if result.strata is None else f" within each stratum of {result.strata!r}"
     if result.kind != "counts":
-        return f"maps with the same values shuffled{within}"
-    risks = ", each unit with a risk of its own" if result.null == "fitted" else ""
-    return f"the {counted(result.n_observed or 0, 'case')} dealt out at random{within}{risks}"
+        return f"maps with the same {'residuals' if result.adjust else 'values'} shuffled{within}"
+    if result.null == "fitted" and result._own is not None:
+        return "maps with the units' scores shuffled among units of like size"
+    among = " among the people" * (result.model == "binomial")
+    risks = ", each unit with a risk of its own" * (result.null == "fitted")
+    return f"the {counted(result.n_observed or 0, 'case')} dealt at random{among}{within}{risks}"
+
+
+def methods(result: ScanResult) -> str:
+    """Describe the scan for a paper, with everything that changed the null."""
+    sought = f"{SIDES[result.direction]} values"
+    if result.kind == "categories":
+        sought = "an unusual mix of categories"
+    text = [
+        f"Clusters of {sought} in {subject(result)} were sought among {result.n_units:,} units "
+        f"with the spatial scan statistic (Kulldorff 1997), under the "
+        f"{_MODELS[result.model or result.kind]} model, in {windows(result)}"
+        + " (Tango and Takahashi 2012)" * (result.shape == "flexible")
+        + "."
+    ]
+    if result.kind == "counts" and (base := result.population or result.expected):
+        text.append(f"Expected counts were in proportion to {base!r}.")
+    if result.strata or result.risk:
+        text.append(f"The scan was adjusted for {allowed_for(result)}.")
+    text += filter(None, [how_adjusted(result)])
+    scores = "normal scores of the counts, under a law with a fitted variance between units"
+    if result.null == "fitted":
+        text.append(f"To allow for overdispersion, the scan was run on {scores}.")
+    if not result.permutations:
+        return " ".join([*text, "No random draws were made, so no cluster was tested."])
+    text.append(
+        "Each p-value ranks a cluster's likelihood ratio among the largest ratios of "
+        f"{result.permutations:,} random maps ({_chance(result)}). Clusters do not overlap."
+    )
+    if result._own is None:  # release 1.1.0 had another check, and took no clusters out
+        scores = "counts that were weighted by a fitted negative binomial law"
+    elif result.n_clusters > 1:
+        text.append(
+            "Further clusters were tested again with the better ones taken out of the map (Zhang, "
+            "Assunção and Kulldorff 2010)."
+        )
+    if result.robust is not None:
+        text.append(
+            f"The counts were overdispersed, so the scan was repeated on {scores}, and a cluster "
+            "was accepted only if it was significant in both."
+        )
+    elif result.extra_variance is not None and result.null != "fitted":
+        text.append("The counts were tested for overdispersion, and none was found.")
+    text.append(f"The significance level was {result.alpha:g}, and the random seed {result.seed}.")
+    return " ".join(text)
+
+
+def _variation(result: ScanResult) -> str:
+    if result.extra_variance:
+        what = "odds vary" if result.model == "binomial" else "risk varies"
+        return f"the {what} by about {percent(result.extra_variance**0.5)} from unit to unit"
+    return "in small units" if result.robust or result.null == "fitted" else "none found"
 
 
 def summary(result: ScanResult) -> Summary:
     """Put the whole result in words."""
     base = result.population or result.expected
+    values = _KINDS.get(result.kind, result.kind)
+    if base:
+        values += (
+            f", each a mean over {base!r}" if result.kind == "numbers" else f", against {base!r}"
+        )
     facts = [
-        ("Values", _KINDS.get(result.kind, result.kind) + (f", against {base!r}" if base else "")),
+        ("Values", values + (f" ({_MODELS[result.model]} model)" if result.model else "")),
+        *([("Allowing for", allowed_for(result))] if result.adjust else []),
         ("Units", f"{result.n_units:,}"),
         ("Windows", windows(result)),
         ("Chance means", _chance(result)),
         (
             "Log likelihood ratio",
-            show(result.statistic) + " (weighted)" * (result.null == "fitted"),
+            show(result.statistic) + " (of scores)" * (result.null == "fitted"),
         ),
     ]
     if result.permutations:
         how = f"{result.permutations:,} draws, seed {result.seed}"
         facts.append(("p-value", f"{show_p(result.pvalue)} ({how})"))
     if result.extra_variance is not None:
-        spread = f"the risk varies by about {percent(result.extra_variance**0.5)} from unit to unit"
-        facts.append(("Extra variation", spread if result.extra_variance else "none found"))
-    if result.robust is not None and result.permutations:
-        facts.append(("p-value, allowing for it", show_p(result.robust.pvalue)))
-    said = sentences(result)
-    advice = said[:_MOST_LISTED]
-    if (more := len(said) - _MOST_LISTED) > 0:
-        advice.append(f"That leaves {counted(more, 'weaker cluster')}, not listed here.")
-    if result._n_significant:
+        facts.append(("Extra variation", _variation(result)))
+    advice = [_sentence(result, row) for row in _rows(result)[:_MOST_LISTED]]
+    if (more := len(result.clusters) - _MOST_LISTED) > 0:
+        advice.append(f"That leaves {counted(more, 'other cluster')}, not listed here.")
+    if result.broad_trends:
+        advice.append(
+            "The outline of a broad trend says little about where it is strongest. For that, map "
+            f"the hot spots with {analysis('hot_spots')}."
+        )
+    if result.n_clusters:
         closing = f"A cluster's edge is approximate. {_WHERE()}."
-        if result.kind in ("numbers", "yes_no") and result.strata is None:
+        if result.kind in ("numbers", "yes_no") and not (result.strata or base):
             numbers = result.kind == "numbers"
             what = "these values are rates" if numbers else "the mark is a threshold on a rate"
             closing += (

@@ -13,8 +13,9 @@ from geoclust.errors import MutedNotes
 from geoclust.execution.runner import Runner
 from geoclust.inference.settings import Settings
 from geoclust.methods.neighbor_test.analysis import NeighborTest
-from geoclust.methods.scan.analysis import Scan, pvalues_of
-from geoclust.methods.scan.design import Design
+from geoclust.methods.scan.analysis import Scan
+from geoclust.methods.scan.options import ScanOptions
+from geoclust.methods.scan.significance import pvalues_of
 from geoclust.nulls.sources import SubsetMaker
 from geoclust.prepare.column import Column
 from geoclust.study.subset_tests import NO_WINDOW, Outcome, neighbors
@@ -35,7 +36,7 @@ class _Sets:
 
 
 def _neighbor_trial(column: Column, settings: Settings) -> Trial:
-    test = NeighborTest.of(column, None, settings, MutedNotes())
+    test = NeighborTest.of(column, None, settings, MutedNotes(), as_given=True)
     null = test.draws(settings.permutations, settings.runner, "Neighbour test")
 
     def trial(maker: SubsetMaker, sets: int, runner: Runner) -> Callable[[str], list[Outcome]]:
@@ -47,7 +48,7 @@ def _neighbor_trial(column: Column, settings: Settings) -> Trial:
 
 
 def _scan_trial(column: Column, settings: Settings) -> Trial:
-    scan = Scan.of(column, Design(), settings.runner)
+    scan = Scan.of(column, ScanOptions(), settings.runner)
     settings.announce(scan.seconds(settings.permutations), f"Fewer {option('datasets')}")
     null = scan.draws(settings.permutations, settings.runner)
 

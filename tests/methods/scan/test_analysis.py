@@ -24,8 +24,9 @@ def sids():
 
 def bits(result):
     scans = [result] if result.robust is None else [result, result.robust]
-    return [  # a cluster's verdict rests on both scans
-        (one.null_distribution.tobytes(), one.clusters.drop(columns="verdict").to_wkb().to_dict())
+    of_both = ["verdict", "pvalue_adjusted"]
+    return [
+        (one.null_distribution.tobytes(), one.clusters.drop(columns=of_both).to_wkb().to_dict())
         for one in scans
     ]
 
@@ -51,7 +52,7 @@ def test_clusters_labels_and_frame_agree_with_the_layer(sids):
     assert str(pickle.loads(pickle.dumps(result))) == str(result)
 
 
-def test_the_check_is_kulldorffs_scan_and_the_weighted_one(sids):
+def test_the_check_is_kulldorffs_scan_and_that_of_scores(sids):
     plain, weighted, both = (
         sids.clust.scan(**SIDS, overdispersion=choice) for choice in (False, True, "check")
     )
@@ -97,7 +98,6 @@ def test_a_missing_or_suppressed_count_takes_its_unit_out(sids, mark):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"deaths": lambda t: t["deaths"].mask(t.index == 7, -3)}, r"negative counts .*rows 7\)"),
         ({"births": lambda t: t["births"].mask(t.index == 7, -1)}, "'births' is negative"),
         ({"births": lambda t: t["births"].mask(t.index == 4, 0)}, "cases where 'births' is zero"),
         ({"deaths": lambda t: 100 * t["deaths"] / t["births"]}, "rates or percentages.*fractions"),
@@ -127,7 +127,6 @@ def test_swapped_columns_are_doubted(sids):
         ({"shape": "flexible", "weights": 100}, "more neighbours than the 99"),
         ({"expected": "births"}, "not both"),
         ({"risk": "births"}, "is for a yes/no column"),
-        ({"population": None, "kind": "counts"}, "Counts need population"),
         ({"population": None, "shape": "flexible"}, "is for counts and yes/no"),
         ({"population": None, "overdispersion": True}, "is for counts of cases"),
         ({"population": None, "strata": "deaths"}, "same value"),
@@ -169,7 +168,7 @@ def test_threads_and_dask_give_the_same_bits(busy):
 
 def test_draws_that_are_made_in_batches_to_save_memory_are_the_same(busy, monkeypatch):
     whole = bits(busy.clust.scan(**WORK[0], **QUICK))
-    monkeypatch.setattr(circles, "_MOST_VALUES", 1)
+    monkeypatch.setattr(circles, "_MOST_BYTES", 1)
     assert bits(busy.clust.scan(**WORK[0], **QUICK)) == whole
 
 

@@ -6,8 +6,8 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 import geoclust
-from geoclust.methods.scan import dispersion
-from geoclust.methods.scan.analysis import pvalues_of
+from geoclust.methods.scan.scores import score_model
+from geoclust.methods.scan.significance import pvalues_of
 from tests import reference, twins
 from tests.methods.scan.support import RUNNER, prepared
 
@@ -60,7 +60,7 @@ def test_the_verdict_stays_near_five_percent_where_kulldorffs_scan_does_not():
 def test_draws_are_multinomial_within_each_stratum(cases):
     rng, people = np.random.default_rng(0), 100 * PEOPLE * (np.arange(N) > 0)
     values = rng.poisson(cases * people / people.mean())
-    model = prepared(XY, values, population=people, strata=EAST).model
+    model = prepared(XY, values, population=people, strata=EAST).model.null
     maps, codes, lived = model.maps(rng, 4000), model.strata.codes, model.expected > 0
     assert (maps @ (codes[:, None] == [0, 1]) == model.totals).all()
     assert not maps[:, ~lived].any()
@@ -76,7 +76,7 @@ def test_extra_variance_is_found_and_a_cluster_does_not_pass_for_it(spread):
     xy, people = rng.random((2000, 2)), rng.lognormal(4, 0.5, 2000)
     risks = rng.gamma(spread**-2, spread**2, 2000) * np.where(xy[:, 0] < 0.2, 3, 1)
     scan = prepared(xy, rng.poisson(people * risks), population=people)
-    fitted = dispersion.weighted(scan.model, np.flatnonzero(scan.column.units.coords[:, 0] < 0.2))
+    fitted = score_model(scan.model, np.flatnonzero(scan.column.units.coords[:, 0] < 0.2))
     assert fitted.variance**0.5 == pytest.approx(spread, rel=0.1)
 
 

@@ -23,7 +23,7 @@ def sids(**options):
         (
             np.where(MIDDLE, 50, 10),
             PEOPLE,
-            "Cluster 1: 5 units round row 12, with 250 cases where 75.0 were expected (p = 0.005).",
+            "Cluster 1: 5 units round (12, 0) in the middle left, with 250 cases where 75.0 were",
         ),
         (
             np.where(MIDDLE, 2, 42),
@@ -51,7 +51,7 @@ def test_a_best_window_that_is_not_significant_is_not_called_a_cluster():
     result = geoclust.scan(LINE, np.where(MIDDLE, 12, 10), **PEOPLE, **QUICK)
     assert "Not significant" in said(result)
     assert "Only high values were looked for." in said(result)
-    assert "Best candidate: 5 units round row 12" in said(result)
+    assert "Best candidate: 5 units round (12, 0) in the middle left" in said(result)
     assert "Extra variation none found" in said(result)
     assert not result.labels.any()
     assert [text.get_text() for text in result.plot().texts] == ["Best candidate"]
@@ -64,20 +64,19 @@ def test_no_draws_give_no_verdict():
     assert "p =" not in text
 
 
-def test_the_verdict_turns_on_the_weighted_scan_and_the_text_says_how_close_it_is():
-    pvalue = sids().robust.pvalue
+def test_the_verdict_turns_on_the_check_and_the_text_says_how_close_it_is():
+    pvalue = sids().clusters["pvalue_adjusted"][0]
     clustered, uneven = at_and_below(sids, pvalue)
     assert (clustered.verdict, uneven.verdict) == ("clustered", "uneven")
     assert f"Uneven (p = 0.001, but p = {pvalue:.3f} allowing for extra variation)" in said(uneven)
-    assert "leads, not as findings" in said(uneven)
-    assert "Allowing for extra variation between single units, 1 of them holds" in said(clustered)
-    assert said(clustered).count("could explain this one") == len(clustered.clusters) - 1
+    assert "a real excess in the rate of 'deaths', but it comes from single units" in said(uneven)
+    assert "above all Scotland (24 cases where 9.7 were expected), Robeson (57" in said(uneven)
+    assert "The scan found 1 significant cluster" in said(clustered)
     for result in (clustered, uneven):
         assert "close call between clustered and uneven" in said(result)
         assert said(result).count(CLOSE) == 1
         assert "4 units round Robeson, with 107 cases where 57.7 were expected" in said(result)
     assert "close call" not in said(sids(alpha=0.01))
-    assert clustered.clusters["verdict"].tolist()[:2] == ["clustered", "uneven"]
     assert set(uneven.clusters["verdict"]) == {"uneven"}
 
 

@@ -18,7 +18,7 @@ _MOST_FLEXIBLE_UNITS = 50
 
 
 @dataclass(frozen=True)
-class Design:
+class ScanOptions:
     """Which windows are tried, and what is looked for in them."""
 
     shape: str = "circle"
@@ -37,7 +37,7 @@ class Design:
         direction: Any = "high",
         overdispersion: Any = "check",
         max_units: Any = None,
-    ) -> Design:
+    ) -> ScanOptions:
         """Check the user's arguments, given in the order that the signatures list them."""
         if isinstance(max_share, numbers.Real) and 1 < float(max_share) <= 100:
             raise InputError(
