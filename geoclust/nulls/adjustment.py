@@ -20,10 +20,11 @@ def design_matrix(numbers: list[np.ndarray], classes: list[np.ndarray]) -> Any:
     from sklearn.preprocessing import SplineTransformer
 
     n, parts = len((numbers or classes)[0]), []
-    terms = 7 * len(numbers) + sum(codes.max() for codes in classes)
+    n_knots = int(np.clip(n**0.2 + 2, 4, 8))  # more rows would show a smaller misfit as a pattern
+    terms = (n_knots + 3) * len(numbers) + sum(codes.max() for codes in classes)
     for x in numbers:
         x = (x - x.min()) / np.ptp(x)
-        knots = np.unique(np.quantile(x, np.linspace(0, 1, 4)))[:, None]
+        knots = np.unique(np.quantile(x, np.linspace(0, 1, n_knots)))[:, None]
         if n < _ROWS_PER_TERM * terms:
             parts.append(x[:, None])
             continue

@@ -72,7 +72,7 @@ def prepare_column(
     if model is not None:
         _require(read, "counts", "model")
     covariates = Covariates.read(layer, adjust, notes)
-    if series.name is not None and str(series.name) in covariates.names:
+    if isinstance(column, str) and str(series.name) in covariates.names:
         raise InputError(f"{option('adjust')} names {series.name!r}, the column under test.")
     units = layer.units(read.known & covariates.known, merge=read.kind == "counts")
     if len(units) < FEWEST_UNITS:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from geoclust.catalogue.spelling import option
-from geoclust.errors import InputError
+from geoclust.errors import InputError, Notes, counted
 from geoclust.nulls import adjustment
 from geoclust.nulls.columns import Categories, Marks, Null, Numbers
 from geoclust.nulls.counts import BinomialCounts, Counts
@@ -62,6 +62,22 @@ class Column:
         """Keep these units, in this order."""
         arrays = {name: a[chosen] for name in _PER_UNIT if (a := getattr(self, name)) is not None}
         return replace(self, units=self.units.at(chosen), **arrays)
+
+    def inhabited(self, notes: Notes) -> Column:
+        """Leave out the units where no case is expected, which have no rate."""
+        if self.exposure is None or self.exposure.all():
+            return self
+        kept, name = np.flatnonzero(self.exposure), self.names.get("population")
+        why = f"where {name or self.names.get('expected')!r} is zero"
+        if name and self.population is not None and self.population[self.exposure == 0].any():
+            why = "whose classes have no cases anywhere, or no people"
+        if len(kept) < FEWEST_UNITS:
+            raise InputError(
+                f"Only {len(kept)} units remain besides those {why}. Check the column."
+            )
+        lost = counted(len(self) - len(kept), "unit")
+        notes.add(f"Left out {lost} {why}, since there can be no rate there.")
+        return self.at(kept)
 
     def in_order(self) -> Column:
         """Sort coincident units by their values, so that the rows' order plays no part."""

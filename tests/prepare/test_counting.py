@@ -253,4 +253,7 @@ def test_the_memphis_robberies_agree_with_a_spatial_join():
     joined = events.to_crs(precincts.crs).sjoin(precincts)
     assert found["count"].sum() == joined.index.nunique()
     assert (found["count"] - joined.groupby("index_right").size()).abs().max() <= 2
-    assert "hexagons, each 800 metres wide, which cover the outline" in events.clust.count().attrs["notes"][-1]
+    assert (
+        "hexagons, each 800 metres wide, which cover the outline"
+        in events.clust.count().attrs["notes"][-1]
+    )

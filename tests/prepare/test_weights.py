@@ -130,6 +130,7 @@ def test_every_form_of_the_same_weights_gives_the_same_order(counties, convert):
     assert neighbours(counties, links) == neighbours(counties, "queen")
 
 
+@pytest.mark.filterwarnings("ignore:divide by zero")  # libpysal inverts its own diagonal
 def test_libpysals_asymmetric_and_distance_weights_are_ordered_by_distance(counties):
     centres = counties.set_geometry(counties.centroid)
     nearest = neighbours(centres, 30)

@@ -11,7 +11,7 @@ import numpy as np
 from geoclust import options
 from geoclust.catalogue.docstrings import documented
 from geoclust.catalogue.spelling import option
-from geoclust.errors import InputError, Notes, counted
+from geoclust.errors import InputError, Notes
 from geoclust.execution.runner import Runner
 from geoclust.inference.scores import NEAR_SCALES, Scores
 from geoclust.inference.settings import Settings
@@ -24,7 +24,7 @@ from geoclust.nulls.counts import Counts
 from geoclust.nulls.rates import rates_null
 from geoclust.prepare.addresses import by_place
 from geoclust.prepare.arguments import prepare_column
-from geoclust.prepare.column import FEWEST_UNITS, Column
+from geoclust.prepare.column import Column
 from geoclust.prepare.layer import PlainLayer
 from geoclust.prepare.ranking import (
     building_cost,
@@ -115,7 +115,7 @@ class NeighborTest:
         """Find the neighbours. Coincident units may be tested as one place, unless ``as_given``."""
         if weights is not None and k is not None:
             raise InputError(f"Give {option('k')} or {option('weights')}, not both.")
-        column = _inhabited(column, notes)
+        column = column.inhabited(notes)
         own = weights is not None and not isinstance(weights, Integral)
         tested = column if as_given or own else by_place(column, notes)
         n, null = len(tested), tested.null()
@@ -215,18 +215,3 @@ class NeighborTest:
 def _cost(null: Null, scales: np.ndarray) -> float:
     n = len(null.observed)
     return n * null.cost + passes(null) * (drawing_cost(n, scales) + 1e-6)
-
-
-def _inhabited(column: Column, notes: Notes) -> Column:
-    """Leave out the units where nobody is at risk, which have no rate."""
-    if column.exposure is None or column.exposure.all():
-        return column
-    kept = np.flatnonzero(column.exposure)
-    name = column.names.get("population") or column.names.get("expected")
-    if len(kept) < FEWEST_UNITS:
-        raise InputError(f"Only {len(kept)} units have any {name!r}. Check that column.")
-    notes.add(
-        f"Left out {counted(len(column.exposure) - len(kept), 'unit')} where {name!r} "
-        "is zero, since there can be no rate there."
-    )
-    return column.at(kept)

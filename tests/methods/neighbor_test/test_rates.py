@@ -2,7 +2,7 @@ import functools
 
 import pytest
 
-from benchmarks import neighbors
+from benchmarks import neighbors, ordinary
 from tests import reference
 
 pytestmark = pytest.mark.slow
@@ -38,3 +38,11 @@ def test_clusters_among_large_units_are_found_and_never_called_dispersed(pattern
     clustered, dispersed = neighbors.rates(where, made, 40 if where.n < 999 else 5, permutations=99)
     assert clustered >= power
     assert dispersed == 0
+
+
+@pytest.mark.parametrize("row", range(8))
+def test_ordinary_inputs_hold_five_percent_and_a_planted_patch_is_found(row):
+    random, planted = (list(ordinary.cases(on("tracts"), patch))[row][1] for patch in (False, True))
+    rejected = round(120 * ordinary.rate(random, "neighbor_test", 120, permutations=39))
+    assert rejected <= reference.binomial_range(120)[1]
+    assert ordinary.rate(planted, "neighbor_test", 30, permutations=39) >= 0.2
