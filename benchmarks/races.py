@@ -224,6 +224,38 @@ def homogeneity_curve() -> Race:
     yield "SciPy `linkage` (builds that tree)", theirs
 
 
+def _graphs(frame: gpd.GeoDataFrame, weights: Any, name: str, build: Any) -> Race:
+    ours = timed(lambda: frame.clust.graph(weights))
+    yield "geoclust", ours
+    theirs = timed(build)
+    agree(ours.value.equals(theirs.value), True)
+    yield f"libpysal `{name}`", theirs
+
+
+def queen_graph() -> Race:
+    """`graph`, queen, 3,107 counties."""
+    from libpysal.graph import Graph
+
+    frame = layer("conus")[0]
+    return _graphs(frame, "queen", "build_contiguity", lambda: Graph.build_contiguity(frame, False))
+
+
+def touching_graph() -> Race:
+    """`graph`, touching, 3,107 counties."""
+    from libpysal.graph import Graph
+
+    frame, build = layer("conus")[0], Graph.build_fuzzy_contiguity
+    return _graphs(frame, "touching", "build_fuzzy_contiguity", lambda: build(frame))
+
+
+def nearest_graph() -> Race:
+    """`graph`, 8 nearest, 30,000 points."""
+    from libpysal.graph import Graph
+
+    frame = gpd.GeoDataFrame(geometry=shapely.points(1e5 * scatter(30_000, 0)[0]))
+    return _graphs(frame, 8, "build_knn", lambda: Graph.build_knn(frame, 8))
+
+
 RACES = (
     neighbors_conus,
     areal_k_counties,
@@ -234,6 +266,9 @@ RACES = (
     areal_k_square,
     k_without_draws,
     runs_conus,
+    queen_graph,
+    touching_graph,
+    nearest_graph,
     islands,
     hopkins_million,
     hoeffding_hmisc,
