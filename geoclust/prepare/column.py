@@ -72,9 +72,7 @@ class Column:
         if name and self.population is not None and self.population[self.exposure == 0].any():
             why = "whose classes have no cases anywhere, or no people"
         if len(kept) < FEWEST_UNITS:
-            raise InputError(
-                f"Only {len(kept)} units remain besides those {why}. Check the column."
-            )
+            raise InputError(f"Only {len(kept)} units remain besides those {why}. Check that.")
         lost = counted(len(self) - len(kept), "unit")
         notes.add(f"Left out {lost} {why}, since there can be no rate there.")
         return self.at(kept)

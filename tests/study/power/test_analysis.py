@@ -33,11 +33,17 @@ def test_areal_tests_hold_their_size_and_find_clusters(study):
     assert areal.query("pattern != 'random' and test == 'ripley_k'")["rejection_rate"].min() > 0.8
 
 
+def papers_map(name):
+    if name == paper.POSTAL:
+        return paper.postal_areas(reference.external("layers/postal_areas.gpkg"))
+    return reference.layer(name)
+
+
 @pytest.mark.parametrize(("name", "pattern"), paper.PUBLISHED_ANN)
 @pytest.mark.slow
 def test_ann_rates_are_the_published_ones(name, pattern):
     table = (
-        reference.layer(name)
+        papers_map(name)
         .clust.power(tests="ann", patterns=pattern, datasets=2000, seed=1)
         .to_frame()
     )
@@ -48,9 +54,12 @@ def test_ann_rates_are_the_published_ones(name, pattern):
 
 
 @pytest.mark.slow
-def test_k_rates_on_the_counties_are_the_published_ones():
+@pytest.mark.parametrize("name", ["counties", paper.POSTAL])
+def test_k_rates_are_the_published_ones(name):
     checked = 0
-    for key, ours, published in paper.cells(paper.rates("counties", 300, 1), "ripley_k"):
+    for key, ours, published in paper.cells(
+        paper.rates(name, papers_map(name), 300, 1), "ripley_k"
+    ):
         if published and key[2] != "standard":
             assert ours == pytest.approx(np.array(published), abs=paper.K_TOLERANCE)
             checked += 1
