@@ -121,6 +121,7 @@ class Analysis:
     views: tuple[Option, ...] = ()  # each is given to the finished result's ``with_NAME``
     geometry: Literal["needed", "welcome", "unused"] = "needed"
     plain_with: str = ""  # an option with which a plain table is enough
+    every_column: bool = False  # with no ``columns`` named, it takes all that it can
     plot: str = ""  # what the plot shows
     plot_kinds: tuple[str, ...] = ()
     outputs: tuple[Output, ...] = ()
@@ -130,6 +131,9 @@ class Analysis:
     document: bool = False  # the method writes a page, and ``function`` returns what it shows
     function: str = ""  # "module:name", which the doors call in place of the method
     doors: tuple[str, ...] = (PYTHON, SHELL, QGIS)
+
+    def takes(self, name: str) -> bool:
+        return any(option.name == name for option in self.options)
 
     def offered(self, door: str) -> list[Option]:
         everything = (*self.options, *self.views, *self.follow_ups)

@@ -21,10 +21,15 @@ _NEEDS = {
     "clip": "window",
     "join": "on",
     "on": "join",
+    "rows": "join",
+    "fill": "join",
     "output_layer": "output",
     "plot_kind": "plot",
 }
-_HOW = {"on": " Name the matching columns of the layer and of the table, as in --on GEOID=Code."}
+_HOW = {
+    "on": " Name the matching columns of the layer and of the table, as in --on GEOID=Code. To "
+    "count points into the units, first run: geoclust count POINTS --units FILE -o counted.gpkg"
+}
 
 
 class Command(click.Command):
@@ -115,6 +120,9 @@ class _Commands(click.Group):
         gc.set_threshold(100_000)  # importing and compiling make many objects, and little garbage
         try:
             return super().main(*arguments, **settings)
+        except OSError as error:  # such as help sent to a full disk
+            console.tell(f"Error: {error}")
+            raise SystemExit(console.BAD_INPUT) from None
         finally:
             gc.set_threshold(*thresholds)
 

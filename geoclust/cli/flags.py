@@ -9,7 +9,7 @@ import click
 
 from geoclust.catalogue import shared
 from geoclust.catalogue.model import SHELL, Analysis, Option
-from geoclust.catalogue.reading import READING
+from geoclust.catalogue.reading import LONG_TABLES, READING
 from geoclust.catalogue.spelling import speaking, spell
 from geoclust.cli.parsing import ADDRESS, TYPES, Word
 
@@ -55,7 +55,7 @@ def _read_options(ctx: click.Context, param: click.Parameter, pairs: Sequence[st
         if not equals or name not in READ_OPTIONS or (name == "header_row" and not value.isdigit()):
             names = ", ".join(READ_OPTIONS).replace("_", "-")
             raise click.BadParameter(f"{pair!r} is not NAME=VALUE, with a NAME among {names}.")
-        if name in ("missing", "where"):
+        if name in ("missing", "where", "zero"):
             options.setdefault(name, []).append(value)
         else:
             if name in options:
@@ -81,7 +81,8 @@ def flags_of(entry: Analysis) -> list[Flag]:
     with speaking(name=SHELL, method=entry.method):
         own = [flag for option in entry.offered(SHELL) for flag in _flags(option)]
         reading = [flag for option in READING for flag in _flags(option, "Reading")]
-    return [*own, *_outputs(entry), *reading, *_COMMON]
+        joining = [flag for one in LONG_TABLES for flag in _flags(one.but(default=None), "Reading")]
+    return [*own, *_outputs(entry), *reading, *[_BY] * (not entry.takes("by")), *_COMMON, *joining]
 
 
 def _flags(option: Option, section: str = "") -> Iterator[Flag]:
@@ -154,8 +155,8 @@ _CONDITIONS = (
         type=TYPES["number"],
     ),
 )
+_BY = Flag("--by", "Run each group of rows as a map of its own.", metavar="COLUMN")
 _COMMON = (
-    Flag("--by", "Run each group of rows as a map of its own.", metavar="COLUMN"),
     Flag(
         "--format",
         "What goes to stdout.",

@@ -5,23 +5,24 @@ from __future__ import annotations
 import contextlib
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geoclust.catalogue.model import Analysis
+from geoclust.catalogue.model import SHELL, Analysis
 from geoclust.catalogue.spelling import speaking
 from geoclust.cli import conditions
 from geoclust.cli.flags import FILE_KINDS, READ_OPTIONS
+from geoclust.cli.joining import joined
 from geoclust.cli.parsing import is_weights_file
 from geoclust.errors import InputError, Notes, suggestion, warn
-from geoclust.files.names import folded, source
-from geoclust.files.readers import coordinates, filters, joining, reading
+from geoclust.files.names import source
+from geoclust.files.readers import coordinates, reading
+from geoclust.files.readers.column_warnings import ColumnWarnings
 from geoclust.files.readers.neighbours import read_neighbours
-from geoclust.files.readers.remarks import Remark, tell
 from geoclust.prepare import values
 from geoclust.prepare.clipping import clipped
 from geoclust.prepare.lookup import attribute_names, caseless, column, per_row
@@ -43,15 +44,15 @@ def load(entry: Analysis, flags: dict[str, Any], *, geometry: bool | None) -> pd
     """Read FILE and join its table. ``geometry`` is needed, unwanted or (None) welcome."""
     file, table = flags["file"], flags["join"]
     options = {name: flags[name] for name in READ_OPTIONS if flags[name] not in (None, ())}
-    passed_on = {"geometry": False, "missing": options.get("missing")}
+    passed_on = {"geometry": False, "missing": options.get("missing"), "zero": options.get("zero")}
     if table is not None:
         options.pop("where", None)
         if not file.lower().endswith(_TABLES):
             unused = ["delimiter", "decimal", "header_row"]
             unused += [] if file.lower().endswith(_SHAPEFILES) else ["encoding"]
             passed_on |= {name: options.pop(name) for name in unused if name in options}
-    remarks: list[Remark] = []
-    frame = reading.load(file, remarks, geometry=geometry is not False, **options)
+    held = ColumnWarnings()
+    frame = reading.load(file, held, geometry=geometry is not False, **options)
     if geometry and not isinstance(frame, gpd.GeoDataFrame):
         raise InputError(
             f"{file} has no geometry. Name its coordinate columns with --x and --y, or --wkt; or "
@@ -59,37 +60,20 @@ def load(entry: Analysis, flags: dict[str, Any], *, geometry: bool | None) -> pd
         )
     if table is not None:
         with speaking(role="join"):
-            attributes = reading.load(table, remarks, **passed_on | flags["join_option"])
-        frame = joining.attach(*_filtered(frame, attributes, flags, remarks), flags["on"], remarks)
+            attributes = reading.load(table, held, **passed_on | flags["join_option"])
+        frame = joined(frame, attributes, flags, held)
     # The analysis itself warns of codes for no data, in the columns that it uses.
-    tell((one for one in remarks if one.kind != "no data"), frame, _used(entry, flags, frame))
+    held.issue(frame, _used(entry, flags, frame), skip=("no data",))
     return frame
 
 
-def _filtered(
-    layer: pd.DataFrame, table: pd.DataFrame, flags: dict[str, Any], remarks: list[Remark]
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Give each --where to the file that has its column. If both have, it is the table's."""
-    columns = {folded(name): name for name in (*attribute_names(layer), *table.columns)}
-    asked = filters.conditions(flags["where"], list(columns.values()), "either file")
-    theirs = [one for one in asked if one.column in table.columns]
-    ours = [one for one in asked if one not in theirs]
-    # A long layer is filtered along with its table, but one of another year is not emptied.
-    for one in theirs:
-        for name in (name for name in layer.columns if folded(name) == folded(one.column)):
-            with contextlib.suppress(InputError):
-                ours += [own] if (own := one._replace(column=name)).rows(layer).any() else []
-    return (
-        filters.select(layer, ours, flags["file"], remarks),
-        filters.select(table, theirs, flags["join"], remarks),
-    )
-
-
 def _used(entry: Analysis, flags: dict[str, Any], frame: pd.DataFrame) -> list[Any] | None:
-    """Name the columns whose doubts concern this command, or None if any may."""
+    """Name the columns whose warnings concern this command, or None if any may."""
     kinds = ("column", "numbers", "marks", "region")
     names = [flags.get(one.key) for one in entry.options if one.kind in kinds]
-    if not any(names := [*names, flags.get("observed"), *(_columns(flags, frame) or ())]):
+    lists = _column_lists(entry, flags, frame)
+    names += [flags.get("observed"), *(name for one in lists.values() for name in one or ())]
+    if not any(names) or (entry.every_column and not lists["columns"]):
         return None
     keys = [flags["on"]] if isinstance(flags["on"], str) else flags["on"] or []
     names += [name for text in (*keys, *flags["where"]) for name in re.split("[!<>=+,]", text)]
@@ -102,14 +86,20 @@ def _used(entry: Analysis, flags: dict[str, Any], frame: pd.DataFrame) -> list[A
     ]
 
 
-def _columns(flags: dict[str, Any], frame: pd.DataFrame) -> list[str] | None:
+def _column_lists(
+    entry: Analysis, flags: dict[str, Any], frame: pd.DataFrame
+) -> dict[str, list[str] | None]:
+    """Split each list of columns at its commas, but for those within a column's name."""
     known = set(attribute_names(frame))
-    names = [
-        name
-        for text in flags.get("columns", ())
-        for name in ([text] if text in known else filter(None, map(str.strip, text.split(","))))
-    ]
-    return names if flags.get("columns") else None
+
+    def names(text: str) -> Iterable[str]:
+        return [text] if text in known else filter(None, map(str.strip, text.split(",")))
+
+    keys = (one.key for one in entry.offered(SHELL) if one.kind == "columns")
+    return {
+        key: [name for text in flags[key] for name in names(text)] if flags[key] else None
+        for key in keys
+    }
 
 
 def other_layers(
@@ -142,9 +132,7 @@ def other_layers(
 
 def arguments(entry: Analysis, flags: dict[str, Any], frame: pd.DataFrame) -> dict[str, Any]:
     """Return the columns and conditions, which are more than the text of their flags."""
-    found: dict[str, Any] = {}
-    if "columns" in flags:
-        found["columns"] = _columns(flags, frame)
+    found: dict[str, Any] = {**_column_lists(entry, flags, frame)}
     if flags.get("equals") or flags.get("above") is not None or flags.get("below") is not None:
         key = "column" if flags["observed"] is None else "observed"
         found[key] = conditions.marked(

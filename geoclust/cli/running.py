@@ -33,27 +33,28 @@ def run(entry: Analysis, flags: dict[str, Any], repeated: dict[str, Any]) -> int
         given = flags | layers | inputs.arguments(entry, flags, frame)
         given |= {one.name: given[one.key] for one in entry.offered(SHELL)} | {"seed": seed}
         groups = [Group(slice(None), universe=given.get("universe"))]
-        if flags["by"] is not None:
-            by = column(frame, flags["by"], Notes())
-            given["by"], groups = by.name, split(by, given.get("universe"))
+        by = None
+        if flags["by"] is not None and not entry.takes("by"):
+            values = column(frame, flags["by"], Notes())
+            by, groups = values.name, split(values, given.get("universe"))
         outputs.prepare(frame, groups)
 
         def analyse(group: Group) -> None:
-            rows = frame if flags["by"] is None else frame.iloc[group.rows]
-            if entry.geometry != "needed" and flags["by"] is not None and not given.get("columns"):
-                rows = rows.drop(columns=given["by"])  # constant, so not among "all columns"
+            rows = frame if by is None else frame.iloc[group.rows]
+            if by is not None and entry.every_column and not given["columns"]:
+                rows = rows.drop(columns=by)  # constant, so not among "all columns"
             answer = dispatch.run(entry, rows, given | {"universe": group.universe})
             if outputs.wants_rows:
                 _ = answer.layers  # one that cannot be made is this group's failure alone
             group.answer = answer
 
         with inputs.executor(flags["scheduler"]) as given["executor"]:
-            if flags["by"] is None:
+            if by is None:
                 analyse(groups[0])
             else:
                 _run_groups(analyse, groups)
         units = frame if given.get("universe") is None else given["universe"]
-        answers = Answers(entry, flags, seed, frame, given["by"], groups, warnings, units)
+        answers = Answers(entry, flags, seed, frame, by, groups, warnings, units)
         outputs.write(answers)
         printed = getattr(answers, flags["format"])()
     if flags["format"] == "csv":

@@ -1,4 +1,4 @@
-"""A join to a file that is read with options of its own."""
+"""The join as a dialog asks for it, with the sheet in a box of its own."""
 
 from __future__ import annotations
 
@@ -6,12 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from geoclust.files.readers import joining, reading, remarks
 
+def join_file(frame: pd.DataFrame, table: str, layer: str | None, **options: Any) -> pd.DataFrame:
+    """Attach the columns of the file ``table``, or of its sheet or layer of that name."""
+    from geoclust.files import join
 
-def join_file(frame: pd.DataFrame, table: str, on: str, **options: Any) -> pd.DataFrame:
-    """Attach the columns of the file ``table``, and warn once of all that is doubtful."""
-    found: list[remarks.Remark] = []
-    joined = joining.attach(frame, reading.load(table, found, geometry=False, **options), on, found)
-    remarks.tell(found, joined)
-    return joined
+    return join(frame, f"{table}/{layer}" if layer else table, **options)

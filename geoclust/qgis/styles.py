@@ -29,7 +29,6 @@ from geoclust.results.layers import MapLayer
 
 _BORDER = "#BBBBBB"
 _MOST_GROUPS = 200  # with a colour each; QGIS's legend crawls with thousands
-_SHADES = ("#FDF0E3", "#FBCFA3", "#F5A25D", "#DE6F1E", "#A84300")
 _DAYS = {"day": 1, "week": 7}
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
 
@@ -68,8 +67,7 @@ def _categories(
     from geoclust.plots import style
 
     counts = Counter(values.dropna().tolist())
-    spots = {"hot": style.OBSERVED, "cold": style.AREAL, "neither": style.BACKGROUND}
-    named: Mapping[Any, str] = {"verdicts": style.VERDICTS, "spots": spots}.get(palette, {})
+    named: Mapping[Any, str] = {"verdicts": style.VERDICTS, "spots": style.SPOTS}.get(palette, {})
     if named and counts.keys() <= named.keys():
         entries = [(value, colour, value) for value, colour in named.items()]
     else:
@@ -99,12 +97,14 @@ def _categories(
 
 def _shades(layer: QgsVectorLayer, field: str, values: pd.Series) -> QgsGraduatedSymbolRenderer:
     """Give zero a class of its own, and the other amounts up to five, finer towards the top."""
+    from geoclust.plots import style
+
     known = values.dropna().to_numpy(float)
     positive = known[known > 0]
     ranges = [QgsRendererRange(0, 0, _symbol(layer, "#FFFFFF"), "0")]
     if len(positive):
         tops = np.unique(np.quantile(positive, [0.3, 0.55, 0.75, 0.9, 1], method="lower"))
-        for low, top, shade in zip((0, *tops), tops, _SHADES[-len(tops) :], strict=False):
+        for low, top, shade in zip((0, *tops), tops, style.SHADES[-len(tops) :], strict=False):
             ends = dict.fromkeys(f"{end:,g}" for end in (positive[positive > low].min(), top))
             ranges.append(QgsRendererRange(low, top, _symbol(layer, shade), " to ".join(ends)))
     return QgsGraduatedSymbolRenderer(field, ranges)

@@ -40,6 +40,7 @@ ENTRY = Analysis(
         *shared.DRAWS,
     ),
     geometry="welcome",
+    every_column=True,
     plot="a heat map",
     outputs=(shared.SEED_USED,),
     table="Hoeffding's D by pair",

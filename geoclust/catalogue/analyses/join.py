@@ -1,13 +1,14 @@
 """The join of a table as it was downloaded, which QGIS would read with its titles as rows."""
 
 from geoclust.catalogue.model import QGIS, Analysis, Option, Sink
-from geoclust.catalogue.reading import READING
+from geoclust.catalogue.reading import LONG_TABLES, READING
 
 _LABELS = {
     "layer": "Sheet or layer",
     "where": "Keep the rows where",
     "header_row": "Row of the column names",
     "missing": "Values that mean no value",
+    "zero": "Values that mean zero",
     "encoding": "Encoding",
     "delimiter": "Character between cells",
     "decimal": "Decimal mark",
@@ -47,8 +48,9 @@ ENTRY = Analysis(
     ),
     examples=(),
     keywords="join,excel,xlsx,csv,census",
-    options=(_TABLE, _ON, *_READING),
+    options=(_TABLE, _ON, *_READING, *LONG_TABLES),
     geometry="welcome",
+    every_column=True,
     sinks=(Sink("OUTPUT", "Joined layer", "units"),),
     returns_layer=True,
     function="dispatch.joining:join_file",

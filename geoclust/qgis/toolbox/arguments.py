@@ -103,8 +103,7 @@ def arguments_of(entry: Analysis, inputs: Inputs) -> tuple[dict[str, Any], list[
             value = values["nearest"]
         if value is not None:
             arguments[name] = value
-    # With no field chosen, an analysis of attributes takes every column of numbers.
-    every = unnamed or not (fields or entry.geometry == "needed")
+    every = unnamed or (entry.every_column and not values.get("columns"))
     return arguments, None if every else fields
 
 
