@@ -24,6 +24,7 @@ if TYPE_CHECKING:  # for editors and type checkers
     from geoclust.methods.scan import *
     from geoclust.study.compare import *
     from geoclust.study.power import *
+    from geoclust.study.screen import *
 
 # Loaded on first use, because numba and SciPy take longer to import than GeoPandas does.
 _SUBMODULES = ("datasets", "files", "qgis", "report", "simulate")

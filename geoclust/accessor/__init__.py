@@ -13,6 +13,7 @@ from geoclust.accessor.neighbors import NeighborMethods
 from geoclust.accessor.reports import ReportMethods
 from geoclust.accessor.scans import ScanMethods
 from geoclust.accessor.spots import SpotMethods
+from geoclust.accessor.screens import ScreenMethods
 from geoclust.accessor.studies import StudyMethods
 from geoclust.accessor.tables import TableMethods
 
@@ -27,6 +28,7 @@ class ClustAccessor(
     GraphMethods,
     TableMethods,
     StudyMethods,
+    ScreenMethods,
     ReportMethods,
 ):
     """Cluster tests on a GeoDataFrame, as ``gdf.clust``. The frame is never changed."""

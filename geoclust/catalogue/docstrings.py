@@ -23,7 +23,7 @@ def documented(function: _F) -> _F:
     if not function.__doc__:
         return function
     text = inspect.cleandoc(function.__doc__) + "\n\n"
-    before, *later = re.split(r"(?m)^(?=(?:Returns|Examples)\n-)", text)
+    before, *later = re.split(r"(?m)^(?=(?:Returns|Examples|References)\n-)", text)
     if "Returns\n-" not in text:
         returned = function.__annotations__["return"].replace("Axes", "matplotlib.axes.Axes")
         later.insert(0, f"Returns\n-------\n{returned}\n\n")

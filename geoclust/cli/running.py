@@ -61,7 +61,8 @@ def run(entry: Analysis, flags: dict[str, Any], repeated: dict[str, Any]) -> int
         for line in answers.asides():
             console.tell(line)
     console.show(printed, data=flags["format"] != "text")
-    return console.SOME_GROUPS_FAILED if any(group.error for group in groups) else 0
+    whole = all(group.answer and group.answer.is_whole for group in groups)
+    return 0 if whole else console.SOME_GROUPS_FAILED
 
 
 def _load(entry: Analysis, flags: dict[str, Any]) -> pd.DataFrame:

@@ -25,6 +25,7 @@ def run(entry: Analysis, frame: pd.DataFrame, given: Mapping[str, Any]) -> Answe
         function = partial(resolve_name(f"geoclust.{entry.function}"), frame)
     else:
         function = getattr(ClustAccessor(frame), entry.method)
+    # The function has the options of the entry's first door, which is Python if it has that one.
     arguments = {
         one.name: given.get(one.name, one.default)
         for one in entry.options
@@ -54,6 +55,11 @@ class Answer:
     result: Any
     further: dict[str, Any] = field(default_factory=dict)
     arcgis: bool = False
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether every test that the result gathers could be made."""
+        return not getattr(self.result, "n_failed", 0)
 
     def text(self) -> str:
         return "\n\n".join(map(str, [self.result, *self.further.values()]))

@@ -25,6 +25,7 @@ class ReturnedLayer(Result):
 
     @classmethod
     def of(cls, entry: Analysis, given: Any, table: Any) -> ReturnedLayer:
+        notes = tuple(table.attrs.get("notes", ()))
         extends = table.iloc[:, : given.shape[1]].equals(given)
         if extends:
             table = table.iloc[:, given.shape[1] :]
@@ -36,7 +37,7 @@ class ReturnedLayer(Result):
             period=(dates[-1], dates[-1]) if len(dates) else None,
             new_features=not extends,
         )
-        return cls(notes=(), _title=entry.title, _layer=layer)
+        return cls(notes=notes, _title=entry.title, _layer=layer)
 
     def summary(self) -> Summary:
         table, colour = self._layer.attributes, self._layer.colour

@@ -18,7 +18,6 @@ from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.execution.progress import reporting
 from geoclust.inference.settings import Settings
 from geoclust.methods.neighbor_test.analysis import NeighborTest
-from geoclust.nulls.shared_shuffles import SharedShuffles
 from geoclust.prepare import values
 from geoclust.prepare.arguments import prepare_column
 from geoclust.prepare.covariates import listed
@@ -29,8 +28,11 @@ from geoclust.prepare.shapes import geometry_of
 from geoclust.study.screen.columns import testable
 from geoclust.study.screen.notes import HeldNotes, pass_on
 from geoclust.study.screen.result import ScreenResult
+from geoclust.study.screen.shared_draws import drawn_together, share_shuffles
 
+_MOST_AT_ONCE = 2_000_000  # values of the columns that are drawn together
 _TYPES = {"n_units": "Int64", "strength": float, "pvalue": float, "qvalue": float}
+_FIELDS = ("kind", "n_units", "strength", "pvalue", "verdict", "adjust", "weights")
 _COLUMNS = ("column", "group", "kind", *_TYPES, "verdict", "error")
 
 
@@ -53,11 +55,13 @@ def screen(
     choices: dict[str, Any],
     settings: Settings,
 ) -> ScreenResult:
-    """Screen a layer. ``roles`` are population, expected and strata; ``choices`` the other options."""
+    """Screen a layer. ``roles`` are population, expected and strata; ``choices`` the rest."""
     notes = Notes()
     geometry_of(frame)
     options.check(shared.KIND, choices["kind"])
-    given = {role: per_row(frame, one, role, notes) for role, one in roles.items() if one is not None}
+    given = {
+        role: per_row(frame, one, role, notes) for role, one in roles.items() if one is not None
+    }
     covariates = [per_row(frame, one, "adjust", notes) for one in listed(adjust, len(frame))]
     labels = None if by is None else per_row(frame, by, "by", notes)
     groups: dict[Any, Any] = {None: slice(None)} if labels is None else group_rows(labels, notes)
@@ -80,15 +84,16 @@ def screen(
                 held[name, group] = said
 
     tested = [row for row in rows if "error" not in row]
+    made = {(row["column"], row["group"]) for row in tested}
     if not tested:
         raise InputError(_nothing_tested(rows))
-    pass_on(held, notes)
+    pass_on({test: held[test] for test in held if test in made}, notes)
     rows.sort(key=lambda row: names.index(row["column"]))
     table = _corrected(pd.DataFrame(rows, columns=_COLUMNS, dtype=object), settings)
     _check_draws(table, settings, notes)
     if failed := len(rows) - len(tested):
         notes.warn(
-            f"{failed:,} of the {len(rows):,} tests could not be made. The table's 'error' says why."
+            f"{failed:,} of {len(rows):,} tests could not be made. The column 'error' says why."
         )
     return ScreenResult(
         by=values.name_of(labels, "group"),
@@ -117,33 +122,47 @@ def _names(columns: Any) -> list[Any]:
 
 
 def _test_columns(
-    frame: pd.DataFrame, names: list[Any], arguments: dict[str, Any], settings: Settings, scale: float
+    frame: pd.DataFrame,
+    names: list[Any],
+    arguments: dict[str, Any],
+    settings: Settings,
+    scale: float,
 ) -> Iterator[tuple[Any, dict[str, Any], HeldNotes]]:
     """Test the columns of one map, which is one ``scale``-th of the whole."""
-    of_map, shuffles = HeldNotes(), SharedShuffles(settings.permutations)
-    layer = Layer(frame, None, of_map, settings.runner)
+    of_map, runner = HeldNotes(), settings.runner
+    layer = Layer(frame, None, of_map, runner)
     k, weights = arguments.pop("k"), arguments.pop("weights")
 
-    def gaps(name: Any) -> bytes:
-        return frame[name].isna().to_numpy().tobytes() if name in frame.columns else b""
+    def likeness(name: Any) -> tuple[bytes, str]:
+        if name not in frame.columns or (series := frame[name]).ndim > 1:
+            return b"", ""
+        return series.isna().to_numpy().tobytes(), series.dtype.kind
 
-    # Columns with the same missing rows come together, since they share their units.
-    for name in sorted(names, key=gaps):
+    def finished() -> Iterator[tuple[Any, dict[str, Any], HeldNotes]]:
+        tests = drawn_together([test for *_, test in waiting], settings.permutations, runner)
+        for (name, notes, _), test in zip(waiting, tests, strict=True):
+            found = test.run(settings, notes)
+            yield name, {field: getattr(found, field) for field in _FIELDS}, notes
+        waiting.clear()
+
+    waiting: list[tuple[Any, HeldNotes, NeighborTest]] = []
+    # Columns of one type with the same missing rows come together, since they share the most.
+    for name in sorted(names, key=likeness):
         notes = HeldNotes(of_map)
         try:
-            column = prepare_column(layer, name, notes, settings.runner, **arguments)
+            column = prepare_column(layer, name, notes, runner, **arguments)
             test = NeighborTest.of(column, k, settings, notes, weights=weights)
-            seconds = test.cost * settings.permutations * len(names) * scale
-            settings.announce(seconds, f"Fewer {option('permutations')} or {option('columns')}")
-            if len(names) > 1:
-                moran = replace(test.moran, null=shuffles.serving(test.moran.null))
-                test = replace(test, moran=moran)
-            found = test.run(settings, notes)
         except InputError as error:
             yield name, {"error": str(error), "verdict": "not tested"}, HeldNotes()
-        else:
-            kept = ("kind", "n_units", "strength", "pvalue", "verdict", "adjust", "weights")
-            yield name, {field: getattr(found, field) for field in kept}, notes
+            continue
+        seconds = test.cost * settings.permutations * len(names) * scale
+        settings.announce(seconds, f"Fewer {option('permutations')} or {option('columns')}")
+        full = len(waiting) * len(frame) > _MOST_AT_ONCE
+        if waiting and (full or not share_shuffles(waiting[0][2], test)):
+            yield from finished()
+        waiting.append((name, notes, test))
+    if waiting:
+        yield from finished()
 
 
 def _nothing_tested(rows: list[dict[str, Any]]) -> str:
@@ -175,8 +194,8 @@ def _check_draws(table: pd.DataFrame, settings: Settings, notes: Notes) -> None:
     remedy = f"Set {option('permutations', 10 ** len(str(needed)) - 1)}"
     if stopped := int((passed & np.isclose(table["pvalue"], smallest)).sum()):
         notes.warn(
-            f"Too few draws: {counted(stopped, 'test has', 'tests have')} the smallest p-value that "
-            f"{settings.permutations:,} permutations can give, and among "
+            f"Too few draws: {counted(stopped, 'test has', 'tests have')} the smallest p-value "
+            f"that {settings.permutations:,} permutations can give, and among "
             f"{counted(n_tests, 'test')} that is not small enough. {remedy} to settle it."
         )
     elif passed.any() and settings.permutations < needed and passed.sum() == n_tests:

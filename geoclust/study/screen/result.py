@@ -9,7 +9,8 @@ import pandas as pd
 from geoclust.catalogue import remedies
 from geoclust.catalogue.docstrings import documented
 from geoclust.catalogue.spelling import analysis, named
-from geoclust.errors import counted, listing
+from geoclust.errors import counted
+from geoclust.results.allowances import allowed_for
 from geoclust.results.base import Result, result
 from geoclust.results.methods import Methods
 from geoclust.results.summary import Summary, TextTable, show_p
@@ -91,9 +92,11 @@ class ScreenResult(Result):
         return counts | {"table": self._table.to_dict("records")} | super()._public()
 
     def _ranked(self) -> pd.DataFrame:
-        """Return the rows that were measured: the findings first, and the strongest of each."""
+        """Return the rows that were measured: the findings by strength, then the rest by p."""
         rows = self._table[self._table["error"].isna()]
-        keys = {"rank": rows["verdict"].map(_ORDER), "weakness": -rows["strength"].abs()}
+        found = ~rows["verdict"].eq("not significant")
+        weakness = (-rows["strength"].abs()).where(found, rows["pvalue"])
+        keys = {"rank": rows["verdict"].map(_ORDER), "weakness": weakness}
         return rows.assign(**keys).sort_values(list(keys), kind="stable")
 
     def _name(self, row: Any) -> str:
@@ -105,23 +108,22 @@ class ScreenResult(Result):
         rows, tests = self._ranked(), counted(self.n_tests, "test")
         counts = rows["verdict"].value_counts()
         found = [f"{counts[one]:,} {one}" for one in ("clustered", "dispersed") if one in counts]
-        allowing = f"allowing for their number, at a false discovery rate of {100 * self.alpha:g}%"
+        allowing = (
+            f"The verdicts allow for the number of tests, so that on average at most "
+            f"{100 * self.alpha:g}% of the findings are false."
+        )
         if not found:
             alone = int((rows["pvalue"] <= self.alpha).sum())
             lucky = (
-                f" Taken alone, {alone:,} would pass, and chance gives about "
-                f"{self.alpha * self.n_tests:.2g}."
+                f"Taken one by one, {alone:,} would pass, but not after allowing for their number."
             )
-            return f"Nothing significant in {tests}.", f"That is {allowing}.{lucky * bool(alone)}"
+            return f"Nothing significant in {tests}.", lucky if alone else "None passes even alone."
         best = next(rows.itertuples())
         return (
             f"Of {tests}: {' and '.join(found)}.",
-            f"That is {allowing}. The most {best.verdict} is {self._name(best)}, with a strength "
-            f"of {best.strength:.2f}.",
+            f"The most {best.verdict} is {self._name(best)}, with a strength of "
+            f"{best.strength:.2f}. {allowing}",
         )
-
-    def _allowed(self) -> str:
-        return listing(map(repr, [*self.adjust, *filter(None, [self.strata])]), 20)
 
     def summary(self) -> Summary:
         table, rows = self._table, self._ranked()
@@ -130,7 +132,7 @@ class ScreenResult(Result):
             "Columns": f"{table['column'].nunique():,}",
             "Groups": self.by and f"{table['group'].nunique():,}, by {self.by!r}",
             "Against": (base := self.population or self.expected) and repr(base),
-            "Allowing for": self._allowed(),
+            "Allowing for": allowed_for(self),
             "Neighbours": self.weights,
             "p-values": self.n_tests and f"{sides}; {self.permutations:,} draws, seed {self.seed}",
         }
@@ -140,7 +142,7 @@ class ScreenResult(Result):
             **({"Group": shown["group"].map(str)} if self.by else {}),
             "Kind": shown["kind"].replace("yes_no", "yes/no"),
             "Units": [f"{count:,}" for count in shown["n_units"]],
-            "Strength": [f"{value:.2f}" for value in shown["strength"]],
+            "Strength": [f"{value:z.2f}" for value in shown["strength"]],
             "p-value": map(show_p, shown["pvalue"]),
             "q-value": map(show_p, shown["qvalue"]),
             "Verdict": shown["verdict"],
@@ -148,13 +150,13 @@ class ScreenResult(Result):
         lines = list(zip(*cells.values(), strict=True))
         near = "with those neighbours" if self.weights else "among the 8 nearest units"
         advice = [
-            f"Strength is Moran's I {near}: about 0 with no pattern, and towards 1 where neighbours "
-            "are alike. The q-value is the p-value corrected for the number of tests, and gives "
-            f"the verdict. {analysis('neighbor_test')} shows one column in full."
+            f"Strength is Moran's I {near}: about 0 with no pattern, and towards 1 where "
+            "neighbours are alike. The q-value is the p-value corrected for the number of tests, "
+            f"and gives the verdict. {analysis('neighbor_test')} shows one column in full."
         ]
         if len(rows) > _MOST_ROWS:
             advice.append(
-                f"{_MOST_ROWS} of the {len(table):,} rows are shown; {remedies.TABLE()} has them all."
+                f"{_MOST_ROWS} rows are shown, and {remedies.TABLE()} has all {len(table):,}."
             )
         failed = table[table["error"].notna()]
         advice += [
@@ -184,13 +186,13 @@ class ScreenResult(Result):
                 f" Counts were taken as rates{f' against {base!r}' * bool(base)} and standardised "
                 "by empirical Bayes (Assunção and Reis 1999)."
             )
-        if allowed := self._allowed():
+        if allowed := allowed_for(self):
             text += f" Each test allowed for {allowed}."
         if not self.n_tests:
             return Methods(f"{text} No random draws were made, so nothing was tested.")
         sides = "two-sided" if self.alternative == "two-sided" else "one-sided"
         return Methods(
             f"{text} Each {sides} p-value came from {self.permutations:,} random maps, with the "
-            f"seed {self.seed}. The false discovery rate of the {counted(self.n_tests, 'test')} was "
-            f"controlled at {self.alpha:g} (Benjamini and Hochberg 1995)."
+            f"seed {self.seed}. The false discovery rate of the {counted(self.n_tests, 'test')} "
+            f"was controlled at {self.alpha:g} (Benjamini and Hochberg 1995)."
         )
