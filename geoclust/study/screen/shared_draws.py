@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from geoclust.execution.runner import Runner
+from geoclust.execution.threads import checkpoint
 from geoclust.kernels.lanes import LANES
+from geoclust.kernels.ranked import sum_products
+from geoclust.kernels.shuffled_totals import shuffled_totals
 from geoclust.methods.neighbor_test.analysis import NeighborTest
-from geoclust.methods.neighbor_test.moran import Moran
-from geoclust.nulls.columns import Numbers
+from geoclust.nulls.columns import Null, Numbers
+from geoclust.prepare.ranking import Ranking, _aligned_rows
 
 
 def share_shuffles(one: NeighborTest, other: NeighborTest) -> bool:
@@ -19,6 +23,7 @@ def share_shuffles(one: NeighborTest, other: NeighborTest) -> bool:
     return (
         type(first.null) is type(second.null) is Numbers
         and first.neighbours is second.neighbours
+        and isinstance(first.neighbours, Ranking)
         and np.array_equal(first.null.strata.codes, second.null.strata.codes)
     )
 
@@ -27,7 +32,8 @@ def drawn_together(tests: list[NeighborTest], count: int, runner: Runner) -> lis
     """Return tests that share their shuffles, each with the very draws that it would make."""
     if len(tests) == 1 or not count:
         return tests
-    task = _SharedDraws([test.moran for test in tests])
+    ranking: Any = tests[0].moran.neighbours
+    task = _SharedDraws([test.moran.null for test in tests], ranking)
     found = runner.draws(task, count, cost=tests[0].cost, label="Screen", multiple=LANES)
     return [_Drawn(**vars(test), ready=found[:, i].copy()) for i, test in enumerate(tests)]
 
@@ -36,18 +42,22 @@ def drawn_together(tests: list[NeighborTest], count: int, runner: Runner) -> lis
 class _SharedDraws:
     """A draw task: Moran's I as draws × columns × scales."""
 
-    morans: list[Moran]
+    nulls: list[Null]
+    ranking: Ranking
 
     def __call__(self, rng: np.random.Generator, draws: int) -> np.ndarray:
-        first = self.morans[0].null
+        first, ranking, found = self.nulls[0], self.ranking, []
         places = replace(first, observed=np.arange(len(first.observed), dtype=float))
-        found = []
+        totals, no_rows = _aligned_rows(len(first.observed) + 1), np.empty((0, len(first.observed)))
         for done in range(0, draws, LANES):
-            maps = places.maps(rng, min(LANES, draws - done))
-            order = maps.astype(np.intp)
-            # Clipping spares a check of the bounds, and a copy.
-            dealt = ((m, m.null.observed.take(order, out=maps, mode="clip")) for m in self.morans)
-            found.append(np.stack([moran(own) for moran, own in dealt], axis=1))
+            order = places.maps(rng, min(LANES, draws - done)).T.astype(np.uint32, order="C")
+            sums = np.zeros((len(self.nulls), len(ranking.scales) + 1, LANES))
+            for null, own in zip(self.nulls, sums, strict=True):
+                checkpoint()
+                shuffled_totals(null.observed, order, totals)
+                sum_products(ranking.stream, no_rows, null.expected, totals, own)
+            sums = sums.transpose(2, 0, 1)[: order.shape[1]]
+            found.append(sums[..., :-1] / ranking.scales / sums[..., -1:])
         return np.vstack(found)
 
 
