@@ -155,6 +155,19 @@ def neighbors_conus() -> Race:
     yield "esda `Moran` alone, given the weights", Timing(testing.sum(), None)
 
 
+def screen_conus() -> Race:
+    """`screen`, 35 columns of 3,107 counties."""
+    frame, xy, _ = layer("conus")
+    noise = np.random.default_rng(0).normal(size=(35, len(frame)))
+    columns = {f"c{j}": own + j % 3 * np.sin(xy[:, 0] / 3e5) for j, own in enumerate(noise)}
+    clust = frame.assign(**columns).clust
+    ours = timed(lambda: clust.screen(list(columns), **QUIET), 15)
+    yield "geoclust", ours
+    calls = timed(lambda: [clust.neighbor_test(name, **QUIET).pvalue for name in columns], 30)
+    agree(ours.value.to_frame()["pvalue"], calls.value)
+    yield "35 calls of `neighbor_test`", calls
+
+
 def runs_conus() -> Race:
     """Runs test, 3,107 counties, given weights."""
     from esda import Join_Counts
@@ -258,6 +271,7 @@ def nearest_graph() -> Race:
 
 RACES = (
     neighbors_conus,
+    screen_conus,
     areal_k_counties,
     areal_k_conus,
     standard_k_counties,

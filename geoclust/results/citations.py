@@ -3,6 +3,9 @@
 WORKS = {
     "Assunção and Reis 1999": "Assunção, R. M. and Reis, E. A. (1999). A new proposal to adjust "
     "Moran's I for population density. Statistics in Medicine 18, 2147–2162.",
+    "Benjamini and Hochberg 1995": "Benjamini, Y. and Hochberg, Y. (1995). Controlling the false "
+    "discovery rate: a practical and powerful approach to multiple testing. Journal of the Royal "
+    "Statistical Society, Series B 57, 289–300.",
     "Clark and Evans 1954": "Clark, P. J. and Evans, F. C. (1954). Distance to nearest neighbor "
     "as a measure of spatial relationships in populations. Ecology 35, 445–453.",
     "Cuzick and Edwards 1990": "Cuzick, J. and Edwards, R. (1990). Spatial clustering for "

@@ -62,6 +62,8 @@ VARIANTS = {
         for linkage in ("average", "single", "centroid")
         for weights in (None, "queen")
     ],
+    "screen": [{"columns": ["a", "b", "marked"]}],
+    "count": [],
     "power": [{"datasets": 2, "sizes": [0.3], "radii": 2}],
 }
 

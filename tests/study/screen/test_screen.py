@@ -77,6 +77,7 @@ def test_the_q_values_are_those_of_the_plain_rule(seed, n, m):
     assert ((table["verdict"] == "not significant") == (np.round(plain, 12) > 0.05)).all()
 
 
+@pytest.mark.slow
 def test_random_columns_seldom_give_any_finding_though_single_tests_often_do():
     rng, any_q, any_p = np.random.default_rng(1), 0, 0
     layer = twins.point_layer(rng.random((60, 2)), 32617)
@@ -172,11 +173,11 @@ def test_the_words_lead_with_the_strongest_and_cite_the_correction(towns):
 @pytest.mark.filterwarnings("ignore::geoclust.GeoclustWarning")
 def test_real_weeks_are_clustered_and_shuffled_ones_are_not():
     weeks = geoclust.read(reference.external("real/covid_weeks.csv"))
-    weeks = weeks[weeks["week"].isin(sorted(weeks["week"].unique())[-3:])]
+    weeks = weeks[weeks["week_ending"].isin(sorted(weeks["week_ending"].unique())[-3:])]
     layer = geoclust.files.join(reference.layer("conus"), weeks, "fips", rows="all")
-    given = {"by": "week", "population": "population", **QUICK}
+    given = {"by": "week_ending", "population": "population", **QUICK}
     assert layer.clust.screen("cases", **given).n_significant == 3
-    moved = layer.groupby("week", group_keys=False)[["cases", "population"]].apply(
+    moved = layer.groupby("week_ending", group_keys=False)[["cases", "population"]].apply(
         lambda week: week.sample(frac=1, random_state=0).set_axis(week.index)
     )
     assert layer.assign(**moved).clust.screen("cases", **given).n_significant == 0
