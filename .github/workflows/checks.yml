@@ -39,6 +39,18 @@ jobs:
           fetch-depth: 0
       - run: git config --global --add safe.directory "$PWD" && bash .ci/run qgis
 
+  qgis-from-conda:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        version: ["3.40", "3.44"]
+    steps:
+      - uses: actions/checkout@v4
+      - uses: mamba-org/setup-micromamba@v2
+      - run: bash .ci/run qgis-${{ matrix.version }}
+
   # These have never been run: only Linux is tested so far.
   other-systems:
     runs-on: ${{ matrix.system }}

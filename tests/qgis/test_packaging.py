@@ -65,3 +65,12 @@ def test_outside_qgis_the_error_says_where_to_go(monkeypatch):
     monkeypatch.setitem(sys.modules, "qgis.core", None)
     with pytest.raises(ImportError, match="Python Console"):
         geoclust.qgis.from_layer(None)
+
+
+def test_the_start_up_file_does_nothing_in_other_programs():
+    folder = Path(packing.__file__).parent
+    script = f"import site, sys; site.addsitedir({str(folder)!r}); print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-S", "-c", script], capture_output=True, text=True)
+    assert list(folder.glob("*.pth"))
+    assert not done.stderr
+    assert not {"ctypes", "geoclust", "runpy"} & set(done.stdout.split())
