@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import errno
 import gc
+import sys
 from typing import Any
 
 import click
@@ -120,6 +122,12 @@ class _Commands(click.Group):
         gc.set_threshold(100_000)  # importing and compiling make many objects, and little garbage
         try:
             return super().main(*arguments, **settings)
+        except OSError as error:  # such as from printing the help
+            if error.errno not in (errno.ENOSPC, errno.EFBIG):
+                raise
+            console.give_up(sys.stdout)
+            console.tell(f"Error: {error.strerror}. Check the free space where the output is sent.")
+            sys.exit(console.BAD_INPUT)
         except OSError as error:  # such as help sent to a full disk
             console.tell(f"Error: {error}")
             raise SystemExit(console.BAD_INPUT) from None

@@ -52,9 +52,7 @@ def show(text: str, *, data: bool = False) -> None:
             stream.write(_shown(text, stream))
         stream.flush()
     except OSError as error:
-        # Python flushes stdout once more as it exits, and would complain then.
-        with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:
-            os.dup2(nowhere.fileno(), stream.fileno())
+        give_up(stream)
         if error.errno in (errno.EPIPE, errno.EINVAL):  # Windows gives the second
             raise BrokenPipeError from error
         raise InputError(
@@ -66,8 +64,16 @@ def show(text: str, *, data: bool = False) -> None:
 def tell(line: str) -> None:
     """Write a line to stderr, if anyone is listening."""
     if sys.stderr is not None:
-        with contextlib.suppress(OSError):
+        try:
             print(_shown(line, sys.stderr), file=sys.stderr, flush=True)
+        except OSError:
+            give_up(sys.stderr)
+
+
+def give_up(stream: Any) -> None:
+    """Drop the rest of a stream that failed, or Python would try again as it exits."""
+    with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 @contextlib.contextmanager

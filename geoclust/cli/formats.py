@@ -133,7 +133,7 @@ class Answers:
                 renamed = unused(f"{name}_input", rows.columns)
                 warn(f"The results have a column {folded(name)!r}, so yours is now {renamed!r}.")
                 rows = rows.rename(columns={name: renamed})
-        return rows.assign(**{name: found[name] for name in found.columns})
+        return pd.concat([rows, found], axis=1)
 
 
 def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from geoclust.cli.formats import Answers
 from geoclust.cli.groups import Group
 from geoclust.errors import InputError
 from geoclust.files.names import unused
+from geoclust.files.writers.layers import write_files
 
 _PLOTS = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".tif", ".tiff")
 _PAGES = (".html", ".htm")
@@ -107,10 +108,13 @@ class Outputs:
             named = {f"{name}_{key}": table for key, table in layers.items()}
             files.write_layers({name: rows} | named, path, inputs=inputs)
             return
-        files.write_layer(rows, path, layer=self._layer, inputs=inputs)
-        for layer, table in layers.items():
-            files.write_layer(table, self._beside(layer), inputs=inputs)
-            console.tell(f"Wrote {self._beside(layer)}")
+        if not layers:
+            files.write_layer(rows, path, layer=self._layer, inputs=inputs)
+            return
+        beside = {self._beside(key): table for key, table in layers.items()}
+        write_files({path: rows} | beside, layer=self._layer, inputs=inputs)
+        for other in beside:
+            console.tell(f"Wrote {other}")
 
     def _beside(self, layer: str) -> str:
         """Return the name of a further layer's own file: ``clusters_outlines.shp``."""

@@ -34,8 +34,11 @@ def packed(path: Path) -> bytes:
 
 if __name__ == "__main__":
     target = Path(sys.argv[1] if sys.argv[1:] else DEFAULT)
+    aside = target.with_name(f".{target.name}.part")
     try:
-        target.write_bytes(packed(target))
+        aside.write_bytes(packed(target))
+        aside.replace(target)
     except (ValueError, OSError) as error:
+        aside.unlink(missing_ok=True)
         sys.exit(f"Cannot write the plugin: {error}")
     print(f"Wrote {target}. {NEXT}")

@@ -25,15 +25,19 @@ _WHOLE = ("Int", "UInt", "LongLong", "ULongLong")
 class Snapshot:
     """Features copied into plain Python values, which any thread may turn into a frame.
 
-    ``source`` is a layer or a Processing source; ``wanted`` names the fields to keep.
+    ``wanted`` names the fields to keep.
     """
 
     def __init__(
-        self, source: Any, features: Iterable[QgsFeature], wanted: Collection[str] | None = None
+        self,
+        features: Iterable[QgsFeature],
+        all_fields: Any,
+        crs: Any,
+        wanted: Collection[str] | None = None,
     ) -> None:
         fields = {
             place: field
-            for place, field in enumerate(source.fields())
+            for place, field in enumerate(all_fields)
             if wanted is None or field.name() in wanted
         }
         self._ids: list[int] = []
@@ -46,7 +50,6 @@ class Snapshot:
             self._shapes.append(_wkb(feature.geometry()))
             for place, (_, _, values) in zip(fields, self._fields, strict=True):
                 values.append(plain(feature[place]))
-        crs = source.sourceCrs()
         self._crs = (crs.authid(), crs.toWkt(compat.PREFERRED_WKT)) if crs.isValid() else None
 
     def frame(self) -> GeoDataFrame:
@@ -93,7 +96,7 @@ def frame_of_layer(layer: Any) -> GeoDataFrame:
         )
     if not layer.isValid():
         raise InputError(f"QGIS cannot open the layer {layer.name()!r}. Repair its data source.")
-    frame = Snapshot(layer, layer.getFeatures()).frame()
+    frame = Snapshot(layer.getFeatures(), layer.fields(), layer.sourceCrs()).frame()
     if "selected" in frame.columns:
         name = free_name("selected", frame.columns)
         warn(f"The layer's own field 'selected' is called {name!r}; 'selected' is the selection.")

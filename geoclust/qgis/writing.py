@@ -91,9 +91,11 @@ def new_feature(fields: QgsFields, row: list[Any], geometry: QgsGeometry | None)
 def fields_and_rows(table: pd.DataFrame) -> tuple[QgsFields, list[list[Any]]]:
     """Return a table's fields, and its rows with ``None`` for all that is missing."""
     fields, columns = QgsFields(), []
+    taken: set[str] = set()
     for name, series in table.items():
         kind, values = _typed(series)
-        fields.append(QgsField(free_name(str(name), fields.names()), compat.field_type(kind)))
+        taken.add(free := free_name(str(name), taken))
+        fields.append(QgsField(free, compat.field_type(kind)))
         columns.append(values)
     return fields, [list(row) for row in zip(*columns, strict=True)]
 

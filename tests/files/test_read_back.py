@@ -6,7 +6,6 @@ import signal
 import subprocess
 import sys
 import warnings
-from contextlib import contextmanager
 
 import geopandas as gpd
 import numpy as np
@@ -18,6 +17,7 @@ import shapely
 from geoclust import GeoclustWarning, InputError
 from geoclust.files import atomic_write, read, write_layer, write_layers
 from geoclust.files.writers import gdal_layers, layers
+from tests.disks import contents, room_for
 
 BY_GDAL = ".gpkg .sqlite .gdb .shp .shp.zip .geojson .geojsonl .fgb .gml .kml .tab .mif".split()  # noqa: SIM905
 every_format = pytest.mark.parametrize("suffix", [*BY_GDAL, ".csv", ".xlsx", ".parquet"])
@@ -30,27 +30,11 @@ def grid(n=4, crs=4326, **columns):
     return cells.assign(**columns).to_crs(crs)
 
 
-def contents(folder):
-    return {file: file.is_file() and file.read_bytes() for file in folder.rglob("*")}
-
-
 def told(frame, path):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         write_layer(frame, path)
     return " ".join(str(one.message) for one in caught)
-
-
-@contextmanager
-def room_for(size):
-    import resource
-
-    old = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, old[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, old)
 
 
 LARGE = grid(400, v=np.random.default_rng(0).random(400), s="abcdefghij")
@@ -69,6 +53,15 @@ def test_a_full_disk_keeps_the_old_file_and_is_named_as_the_cause(tmp_path, suff
             write_layer(LARGE, path)
         assert "GeoPackage" not in str(caught.value)
         assert contents(tmp_path) == before
+
+
+def test_a_layer_is_not_replaced_if_its_outlines_do_not_fit(tmp_path):
+    paths = [str(tmp_path / name) for name in ("a.shp", "a_outlines.shp")]
+    layers.write_files(dict.fromkeys(paths, LARGE[:5]))
+    before = contents(tmp_path)
+    with pytest.raises(InputError, match="a_outlines.shp.*free space"), room_for(20_000):
+        layers.write_files(dict(zip(paths, (LARGE[:6], LARGE), strict=True)))
+    assert contents(tmp_path) == before
 
 
 @pytest.mark.parametrize(
@@ -251,10 +244,11 @@ def test_sigterm_leaves_nothing(tmp_path, monkeypatch, suffix):
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
-def test_stdout_on_a_full_disk_is_an_error_without_a_traceback(tmp_path):
+@pytest.mark.parametrize(("more", "words"), [([], "The result could not"), (["-h"], "No space")])
+def test_stdout_on_a_full_disk_is_an_error_without_a_traceback(tmp_path, more, words):
     (tmp_path / "a.csv").write_text("a,b\n" + "".join(f"{i},{i * 7 % 11}\n" for i in range(30)))
-    line = [sys.executable, "-m", "geoclust", "hoeffding", tmp_path / "a.csv"]
+    line = [sys.executable, "-m", "geoclust", "hoeffding", tmp_path / "a.csv", *more]
     with open("/dev/full", "w") as full:
         done = subprocess.run(line, stdout=full, stderr=subprocess.PIPE, text=True, check=False)
     assert done.returncode == 2
-    assert done.stderr.splitlines()[-1].startswith("Error: The result could not be printed")
+    assert done.stderr.splitlines()[-1].startswith(f"Error: {words}")

@@ -20,7 +20,7 @@ from geoclust.errors import InputError, warn
 from geoclust.files.names import unused
 from geoclust.files.writers.flat_tables import geometry_name
 from geoclust.files.writers.formats import Format
-from geoclust.files.writers.read_back import Stored
+from geoclust.files.writers.read_back import Stored, require_ending
 from geoclust.prepare.transforms import converted
 
 _TYPES = {0: "Point", 1: "LineString", 3: "Polygon", 7: "GeometryCollection"}
@@ -87,11 +87,8 @@ def write(table: pd.DataFrame, path: Path | str, form: Format, layer: str) -> No
 
 def read(path: Path | str, form: Format, layer: str) -> Stored:
     """Read a layer as plainly as GDAL gives it."""
-    if form.ending and isinstance(path, Path):
-        with path.open("rb") as stream:
-            stream.seek(max(path.stat().st_size - 100, 0))
-            if not stream.read().replace(b"\r", b"").rstrip().endswith(form.ending):
-                raise EOFError
+    if isinstance(path, Path):
+        require_ending(path, form.ending)
     chosen = layer if form.is_database else 0
     meta, _, wkb, values = pyogrio.raw.read(str(path), layer=chosen, datetime_as_string=True)
     shapes = None if wkb is None else shapely.from_wkb(wkb, on_invalid="ignore")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import zipfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from geoclust.files.names import PathLike, local_path
 from geoclust.files.temporary import scratch
 from geoclust.files.writers import gdal_layers, read_back, spreadsheets
 from geoclust.files.writers.atomic import Inputs, atomic_write, check_output, explained
-from geoclust.files.writers.databases import update_geodatabase, update_sqlite
+from geoclust.files.writers.databases import Write, update_geodatabase, update_sqlite
 from geoclust.files.writers.disk_space import blames_the_disk, require_room
 from geoclust.files.writers.flat_tables import flat, geometry_name
 from geoclust.files.writers.formats import FORMATS, holds_layers, output_format
@@ -47,8 +47,7 @@ def write_layer(
     inputs : path or iterable of paths
         Files that must not be overwritten, as in `check_output`.
     """
-    name = layer or local_path(path).name[: -len(output_format(path))]
-    write_layers({name: frame}, path, inputs=inputs)
+    write_layers({layer or _stem(path): frame}, path, inputs=inputs)
 
 
 def write_layers(
@@ -65,22 +64,12 @@ def write_layers(
     inputs : path or iterable of paths
         Files that must not be overwritten, as in `check_output`.
     """
-    suffix = output_format(path)
-    target = check_output(path, inputs)
+    suffix, target = output_format(path), check_output(path, inputs)
     if not layers or len({str(name).casefold() for name in layers}) < len(layers):
         raise InputError("Give one layer or more, with names that differ by more than case.")
     if len(layers) > 1 and not holds_layers(path):
         raise InputError(f"{path} can hold only one layer. Write a GeoPackage (.gpkg).")
-    form, tables = FORMATS[suffix], {name: flat(frame) for name, frame in layers.items()}
-    widest = max(table.shape[1] - bool(geometry_name(table)) for table in tables.values())
-    if form.most_columns and widest > form.most_columns:
-        raise InputError(
-            f"{target.name} can hold {counted(form.most_columns, 'column')}, and the table has "
-            f"{widest:,}. Write Parquet or CSV, or leave some columns out."
-        )
-    if form.driver:
-        tables = {name: gdal_layers.placed(one, form, target.name) for name, one in tables.items()}
-    write = partial(_write_with_gdal, tables, suffix, target.name)
+    write = _writer(layers, suffix, target.name)
     with explained(path):
         if suffix in (".gpkg", ".sqlite"):
             update_sqlite(target, write)
@@ -88,21 +77,46 @@ def write_layers(
             update_geodatabase(target, write)
         else:
             with atomic_write(target) as temporary:
-                if not form.driver:
-                    _write_table(*next(iter(tables.items())), temporary, suffix)
-                elif suffix in (".shp.zip", ".shz"):
-                    _write_zipped(tables, temporary, suffix)
-                else:
-                    with plain_path(temporary, write=True) as file:
-                        write(file)
+                write(temporary)
+
+
+def write_files(
+    frames: Mapping[str, pd.DataFrame], *, layer: str | None = None, inputs: Inputs = ()
+) -> None:
+    """Write files of one layer each, and replace none until all are whole."""
+    with ExitStack() as stack:
+        for path, frame in frames.items():
+            temporary = stack.enter_context(atomic_write(path, inputs=inputs))
+            _writer({layer or _stem(path): frame}, output_format(path), temporary.name)(temporary)
+
+
+def _stem(path: PathLike) -> str:
+    return local_path(path).name[: -len(output_format(path))]
+
+
+def _writer(layers: Mapping[str, pd.DataFrame], suffix: str, file_name: str) -> Write:
+    """Check that a format can take the layers, and return what writes them to a path."""
+    form, tables = FORMATS[suffix], {name: flat(frame) for name, frame in layers.items()}
+    widest = max(table.shape[1] - bool(geometry_name(table)) for table in tables.values())
+    if form.most_columns and widest > form.most_columns:
+        raise InputError(
+            f"{file_name} can hold {counted(form.most_columns, 'column')}, and the table has "
+            f"{widest:,}. Write Parquet or CSV, or leave some columns out."
+        )
+    if not form.driver:
+        return partial(_write_table, *next(iter(tables.items())), suffix)
+    tables = {name: gdal_layers.placed(one, form, file_name) for name, one in tables.items()}
+    if suffix in (".shp.zip", ".shz"):
+        return partial(_write_zipped, tables, suffix)
+    return partial(_write_with_gdal, tables, suffix, file_name)
 
 
 def _write_with_gdal(
-    tables: dict[str, pd.DataFrame], suffix: str, file_name: str, path: Path
+    tables: dict[str, pd.DataFrame], suffix: str, file_name: str, given: Path
 ) -> None:
     form = FORMATS[suffix]
     rehearse = partial(gdal_layers.rehearsed, form=form, suffix=suffix)
-    with _advised(path, file_name):
+    with plain_path(given, write=True) as path, _advised(path, file_name):
         names = [gdal_layers.stored_name(n, path, form) if form.is_database else n for n in tables]
         if len({name.lower() for name in names}) < len(names):
             raise InputError(f"In {file_name} two layers would get the same name. Rename one.")
@@ -113,17 +127,16 @@ def _write_with_gdal(
             read_back.check(table, file_name, partial(gdal_layers.read, path, form, name), rehearse)
 
 
-def _write_zipped(tables: dict[str, pd.DataFrame], path: Path, suffix: str) -> None:
+def _write_zipped(tables: dict[str, pd.DataFrame], suffix: str, path: Path) -> None:
     # Older pyogrio cannot write into a zip file.
     with scratch(path) as folder:
-        with plain_path(folder / "layer.shp", write=True) as file:
-            _write_with_gdal(tables, ".shp", path.name, file)
+        _write_with_gdal(tables, ".shp", path.name, folder / "layer.shp")
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
             for part in sorted(folder.iterdir()):
                 archive.write(part, path.name[: -len(suffix)] + part.suffix)
 
 
-def _write_table(name: str, table: pd.DataFrame, path: Path, suffix: str) -> None:
+def _write_table(name: str, table: pd.DataFrame, suffix: str, path: Path) -> None:
     with _advised(path, path.name):
         if suffix == ".xlsx":
             spreadsheets.write_xlsx(table, path, name)

@@ -10,6 +10,7 @@ import errno
 from collections.abc import Callable
 from contextlib import suppress
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ from geoclust.files.writers.flat_tables import geometry_name
 
 _DIGITS = 1e-6  # a number may change by this share, as a 32-bit float does
 _REHEARSED = 50  # rows of each changed column
-_TRUTH = {"True": 1, "False": 0}
+_TRUTH = {"True": 1, "False": 0, "true": 1, "false": 0}
 
 
 class Stored(NamedTuple):
@@ -64,8 +65,9 @@ def check(
     file_name: str,
     read: Callable[[], Stored],
     rehearse: Rehearse | None = None,
+    tell: Callable[[str], None] = warn,
 ) -> None:
-    """Raise `OSError` if a file is not whole, and warn of what its format changed.
+    """Raise `OSError` if a file is not whole, and ``tell`` what its format changed.
 
     ``rehearse`` writes and reads some rows without a disk. A change that it does not repeat is
     damage. Writers that report every failure need none.
@@ -87,7 +89,18 @@ def check(
         # A format may take a few rows for another type than it takes the whole column for.
         if not any(_repeats(table, rows, found, rehearse) for rows in (few, np.arange(size))):
             raise _damaged("what was read back differs from what was written")
-    _report(table, stored, found, file_name)
+    if faults := _described(table, stored, found):
+        advice = "" if file_name.lower().endswith(".gpkg") else " A GeoPackage (.gpkg) holds more."
+        tell(f"The format of {file_name} cannot hold everything. {faults}{advice}")
+
+
+def require_ending(path: Path, ending: bytes) -> None:
+    """Raise `EOFError` for a text file that was cut short, which GDAL may read all the same."""
+    if ending:
+        with path.open("rb") as stream:
+            stream.seek(max(path.stat().st_size - 100, 0))
+            if not stream.read().replace(b"\r", b"").rstrip().endswith(ending):
+                raise EOFError
 
 
 def _repeats(table: pd.DataFrame, rows: np.ndarray, found: _Changes, rehearse: Rehearse) -> bool:
@@ -225,8 +238,8 @@ def _misplaced(table: pd.DataFrame, stored: Any) -> bool:
     return not np.allclose(moved, corner, 0, 1e-4 if table.crs.is_geographic else 10)
 
 
-def _report(table: pd.DataFrame, stored: Stored, found: _Changes, file_name: str) -> None:
-    """Warn once of all that the format changed."""
+def _described(table: pd.DataFrame, stored: Stored, found: _Changes) -> str:
+    """Say all that the format changed."""
     faults = []
     renamed = [f"{old!r} to {new!r}" for old, new in found.names.items() if new not in (old, None)]
     if renamed:
@@ -244,9 +257,7 @@ def _report(table: pd.DataFrame, stored: Stored, found: _Changes, file_name: str
         faults.append(f"It also changed values in {quoted(others)}.")
     if found.crs:
         faults.append(f"It did not keep the CRS {table.crs.name!r}.")
-    if faults:
-        advice = "" if file_name.lower().endswith(".gpkg") else " A GeoPackage (.gpkg) holds more."
-        warn(f"The format of {file_name} cannot hold everything. {' '.join(faults)}{advice}")
+    return " ".join(faults)
 
 
 def _shown(value: Any) -> str:

@@ -51,11 +51,11 @@ class Inputs:
 
     def snapshot(self, source: Any, names: Iterable[str | None] | None = ()) -> Snapshot:
         """Copy another layer, with the named fields, or all for ``None``."""
-        return Snapshot(source, self._features_of(source), _wanted(source, names))
+        return _snapshot(source, self._features_of(source), names)
 
     def main_layer(self, names: Iterable[str | None] | None = None) -> Snapshot:
         """Copy the input layer, as `snapshot` does another."""
-        return Snapshot(self._source, self.watched(self.features), _wanted(self._source, names))
+        return _snapshot(self._source, self.watched(self.features), names)
 
     def evaluate(self, text: str) -> list[Any]:
         """Return an expression's value for each input feature."""
@@ -97,9 +97,10 @@ class Inputs:
         return pd.Series(values, [feature.id() for feature in self.features], name=name)
 
 
-def _wanted(source: Any, names: Iterable[str | None] | None) -> set[str] | None:
+def _snapshot(
+    source: Any, features: Iterable[QgsFeature], names: Iterable[str | None] | None
+) -> Snapshot:
     """Keep every field if a name is unknown, so that the error can offer the nearest."""
-    if names is None:
-        return None
-    wanted = {name for name in names if name is not None}
-    return wanted if wanted <= set(source.fields().names()) else None
+    fields, wanted = source.fields(), {name for name in names or () if name is not None}
+    known = names is not None and wanted <= set(fields.names())
+    return Snapshot(features, fields, source.sourceCrs(), wanted if known else None)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from qgis.core import QgsFeature, QgsFeatureSink, QgsProcessingUtils
+from qgis.core import QgsFeature, QgsProcessingUtils
 
 from geoclust.errors import InputError
 from geoclust.qgis import compat
@@ -75,21 +75,11 @@ class Sinks:
         return self._write(name, features, fields, source.wkbType(), source.sourceCrs())
 
     def _write(self, name: str, features: Iterable[QgsFeature], *layout: Any) -> str:
-        inputs = self._inputs
-        sink, identifier = self._algorithm.parameterAsSink(
-            inputs.parameters, name, inputs.context, *layout
-        )
-        if sink is None:
-            raise InputError(self._algorithm.invalidSinkError(inputs.parameters, name))
-        # Cancelling may drop a temporary layer, but must not leave half of a file.
-        temporary = inputs.context.getMapLayer(identifier) is not None
-        added = (
-            sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert)
-            for feature in (inputs.watched(features) if temporary else features)
-        )
-        if not (all(added) and sink.flushBuffer()):
-            raise InputError(f"Cannot write {identifier}: {sink.lastError()}")
-        return identifier
+        from geoclust.qgis.toolbox.saving import Output, save
+
+        output = Output(self._inputs, name, list(self._inputs.watched(features)), layout)
+        destination = self.destination(name)
+        return save(output, destination, Path(destination) if _is_file(destination) else None)
 
 
 def _is_file(destination: str) -> bool:
