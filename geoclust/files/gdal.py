@@ -6,16 +6,51 @@ import re
 import shutil
 import sqlite3
 import sys
+import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from geoclust.errors import GeoclustWarning, InputError, warn
 from geoclust.files.temporary import temporary_folder
 
 # These say nothing about the data that geoclust uses.
 _HARMLESS = ("Measured (M) geometry", "'crs' was not provided", "may only be partially supported")
+
+
+# The format libraries swap the process's warning filters, and two threads that do so at once can
+# leave them swapped for good.
+ONE_AT_A_TIME = threading.RLock()
+
+
+@contextmanager
+def overheard() -> Iterator[list[tuple[str, type[Warning]]]]:
+    """Gather this thread's warnings. Unlike `warnings.catch_warnings`, let other threads' pass."""
+    caught: list[tuple[str, type[Warning]]] = []
+    listeners = [threading.get_ident()]
+
+    def show(message: Warning | str, category: type[Warning], *more: Any, **named: Any) -> None:
+        if threading.get_ident() in listeners:
+            caught.append((str(message), category))
+        else:
+            shown(message, category, *more, **named)
+
+    with ONE_AT_A_TIME:
+        shown, warnings.showwarning = warnings.showwarning, show
+        warnings.filterwarnings("always", f"(?#{id(caught)})")  # matches all, and equals no other
+        filters: Any = warnings.filters
+        always = filters[0]
+        try:
+            yield caught
+        finally:
+            listeners.clear()
+            if warnings.showwarning is show:
+                warnings.showwarning = shown
+            for one in (filters, warnings.filters):
+                with suppress(ValueError):
+                    one.remove(always)
 
 
 @contextmanager
@@ -25,8 +60,7 @@ def reported(name: str, failure: str, advice: str, *, writing: bool = False) -> 
     In ``writing``, the system's errors pass. Warnings are dropped, since reading back finds what
     they tell of, and more.
     """
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with overheard() as caught:
         try:
             yield
         except (InputError, MemoryError):
@@ -37,11 +71,10 @@ def reported(name: str, failure: str, advice: str, *, writing: bool = False) -> 
             cause = str(error).partition("; It might help")[0].rstrip(".")
             raise InputError(f"{name} {failure} ({cause}). {advice}") from error
     messages = {}
-    for item in caught:
-        text = str(item.message)
-        if item.category is GeoclustWarning:
+    for text, category in caught:
+        if category is GeoclustWarning:
             messages[text] = True
-        elif item.category in (RuntimeWarning, UserWarning) and (not writing or "2GB" in text):
+        elif category in (RuntimeWarning, UserWarning) and (not writing or "2GB" in text):
             messages[f"{name}: {text}"] = not any(part in text for part in _HARMLESS)
     for message in [message for message, matters in messages.items() if matters][:20]:
         warn(message)

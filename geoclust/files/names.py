@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Sequence
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from geoclust.prepare.keys import folded
 
 PathLike = str | os.PathLike[str]
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".qpj", ".sbn", ".sbx")
+# The file that `join` is reading. Its argument ``layer`` is the map, so a sheet goes in the path.
+JOINED_FILE = ContextVar("joined_file", default="")
 
 
 def local_path(path: PathLike) -> Path:
@@ -37,7 +40,10 @@ def source(path: PathLike) -> tuple[Path, str | None]:
         return Path(named[1]), named[2]
     holder = next((parent for parent in file.parents if os.path.exists(parent)), file)
     if os.path.isfile(holder) or holder.suffix.lower() == ".gdb":
-        return holder, file.name.removeprefix("main.")  # as ArcGIS names a GeoPackage's layers
+        inner = (
+            file.relative_to(holder).as_posix() if holder.suffix.lower() == ".zip" else file.name
+        )
+        return holder, inner.removeprefix("main.")  # as ArcGIS names a GeoPackage's layers
     return file, None
 
 
@@ -68,9 +74,17 @@ def choose(layer: str | None, known: Sequence[str], kind: str, where: str) -> st
     if len(known) > 1:
         raise InputError(
             f"{where} has {len(known)} {kind}s: {quoted(known, 50)}. "
-            f"Choose one with {option('layer')}."
+            f"Choose one {how_to_choose(known[0], where)}."
         )
     return known[0]
+
+
+def how_to_choose(example: str, where: str) -> str:
+    """Say how the call that is reading takes the name of a layer or a sheet."""
+    if not (file := JOINED_FILE.get()):
+        return f"with {option('layer')}"
+    path = f"{file}/{example}" if file == where else f"{file}/{where}:{example}"
+    return f"by adding its name to the path, as in {path!r}"
 
 
 def unused(name: str, taken: Iterable[Any]) -> str:

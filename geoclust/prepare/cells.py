@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from geoclust.catalogue import remedies
+from geoclust.catalogue.spelling import option
 from geoclust.errors import counted, listing
 
 _SPACES = " '’\u00a0\u202f\u2009"
@@ -35,18 +36,34 @@ _PLAIN = {
     mark: str.maketrans({mark: ".", "−": "-", **dict.fromkeys(group + _SPACES)})
     for mark, group in (".,", ",.")
 }
-# Flags are listed, not just any letters, so that "5 km" and "300 m" do not pass for numbers.
+# A flag is a note in brackets, symbols, raised characters, or a few letters that are no unit.
 _DRESSED = re.compile(
-    r"""(?P<minus>[-+−]?)(?P<before>[$€£¥]?)\s*(?P<digits>[-+−]?[\d.,](?:[\d.,\s'’]*\d)?)
+    r"""(?P<leading>[*†‡§≈~]+\s*)?
+    (?P<minus>[-+−]?)(?P<before>[$€£¥]?)\s*(?P<digits>[-+−]?[0-9.,](?:[0-9.,\s'’]*[0-9])?)
     (?:\s*(?P<after>[%€$£]))?
-    (?:\s*(?P<note>[(\[](?:[^\W\d_][^\d()\[\]]*|\d)[)\]]|[*†‡§ᴬᴮᴰᴱᵖʳᵉ]+|[-+])
-    |\s+(?P<apart>[bcdefinprsuz]{1,3}|[aA-FPRU])
+    (?:\s*(?P<note>
+        (?:[(\[](?:[^\W\d_][^\d()\[\]]*|[a-z]?\d\d?(?:,\ ?\d\d?)*|[^\w\s()\[\]]+)[)\]]\ ?)+
+        |[*†‡§¶\#^!?@&~◊♦•▲△※¹²³⁰-⁹⁽⁾ʰ-ʸᴬ-ᵛᶜᶠ]+|[-+])
+    |\s+(?P<apart>[a-z]{1,3}(?:,\ ?[a-z])*|[A-Z]|\d\d?[)/])
     |(?P<attached>[A-Fbeprsu]))?""",
     re.VERBOSE,
+)
+# Letters that change what a number means: measures, multiples, bearings and times.
+_MEASURES = re.compile(
+    r"[kmcdµ]?[mgl]|[hkt]|ft|mi|yd|ha|ac|lbs?|oz|gal|min|sec|hrs?|yrs?|[ap]m|bn|mil|mio|mln|pp[mb]"
+    r"|[KMNSWTH]|st|nd|rd|th"
+)
+_USUAL_FLAGS = re.compile(r"[bcdefinprsuz]{1,3}|[aA-FPRU]")
+_BOUND = re.compile(
+    r"[<≤＜]=?\s*[\d.,]*\d\s*%?|(?!.*(more|over|above|least|about|approx|around|circa|\bca?\b))"
+    r"(\d\d?\s*(-|–|to|a|à|bis)\s*\d\d?|([^\W\d_]+ )+[12]?\d( [^\W\d_]+)*|[12]?\d( [^\W\d_]+){2,}"
+    r"|[12]?\d\s*(以下|未満))",
+    re.IGNORECASE,
 )
 
 YES = frozenset({"1", "1.0", "yes", "y", "true", "t"})
 NO = frozenset({"0", "0.0", "no", "n", "false", "f"})
+ANSWERS = YES | NO
 ERRORS = frozenset(
     {"#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "<na>", "\\n"}
 )
@@ -54,11 +71,14 @@ USUALLY_MISSING = frozenset({"NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "
 # Among numbers or yes/no values these can only mean "no value"; among words they are words.
 _PLAIN_GAPS = {"", "n.a.", ".", *ERRORS, *(word.casefold() for word in USUALLY_MISSING)}
 _SUPPRESSED = re.compile(
-    r"none|[-–—]{1,3}|\.{2,4}|…|\?|\*+|[†‡#~/]|:\s*@?[a-z]{0,3}|[(\[](?:[a-z]|n/?a)[)\]]|n[./]?d\.?"
+    r"none|[-–—‐‑−－―]{1,3}|[.·…・?*†‡#~/^§¶!@_×■●＊]+|:\s*@?[a-z]{0,3}|n[./]?d\.?"
+    r"|[(\[](?:[a-z]{1,2}|n/a|low|[-–—.*#]{1,3})[)\]]"
     r"|(?:data )?(?:suppressed|unreliable|missing|withheld|confidential|unavailable"
     r"|not (?:available|applicable|reported))|no data|insufficient data"
 )
+_NEGATION = re.compile(r"[nsk]([./] ?[a-zA-Z]){1,2}\.?")  # as in k.A., n.v.t. and s/d
 _SUPPRESSING_LETTERS = frozenset("xXFNDS")
+_MAYBE_ZERO = re.compile(r"[-–—‐‑−－―]{1,3}|none", re.IGNORECASE)
 
 _NO_DATA = np.array(
     [
@@ -68,12 +88,22 @@ _NO_DATA = np.array(
     ]
 )
 _NO_DATA = np.concatenate([_NO_DATA, _NO_DATA.astype(np.float32)])
+_CODE_FORMS = {
+    -1: re.compile(r"([6-9])\1{2,}\d|9+[7-9](\.9+)?|88+|77+"),
+    1: re.compile(r"99+[7-9](\.9+)?"),
+}
+_FEWEST_VALUES = 5  # beside which such a code stands out
 _LOWEST_FLOAT32 = -3.4e38  # what rasters, and tables made from them, hold for no data
 
 
 def is_number(text: str) -> bool:
     """Tell whether text is a bare number with either decimal mark."""
     return bool(NUMBER["."].fullmatch(text) or NUMBER[","].fullmatch(text))
+
+
+def is_year(text: str) -> bool:
+    """Tell a number that could be a year, and so the name of a column."""
+    return bool(re.fullmatch(r"(19|20)\d\d(\.0)?", text))
 
 
 def is_value(text: str) -> bool:
@@ -84,7 +114,32 @@ def is_value(text: str) -> bool:
 def is_gap(text: str) -> bool:
     """Tell whether text means "no value" among numbers or yes/no values."""
     word = text.strip().casefold()
-    return word in _PLAIN_GAPS or bool(_SUPPRESSED.fullmatch(word))
+    return word in _PLAIN_GAPS or bool(_SUPPRESSED.fullmatch(word) or _NEGATION.fullmatch(text))
+
+
+def is_bound(text: str) -> bool:
+    """Tell whether text gives only a limit for a small number, as "<5" and "3 or fewer" do."""
+    return len(text) < 40 and bool(_BOUND.fullmatch(text))
+
+
+def holds_number(value: Any) -> bool:
+    """Tell whether a cell has a real number in it, which calling it missing would lose."""
+    return bool(re.search(r"\d", str(value))) and not is_bound(str(value).strip())
+
+
+def zero_advice(gaps: Collection[Any], *, proved: bool = False) -> str:
+    """Say that a marker among these may mean zero, or that the table's total shows it to."""
+    marks = [str(gap).strip() for gap in gaps]
+    likely = [mark for mark in marks if _MAYBE_ZERO.fullmatch(mark)]
+    likely += [mark for mark in marks if proved and mark in ("", ".")]
+    if not likely:
+        return ""
+    cause = "The other rows add up to the table's own total, so {!r} means zero:"
+    cause = cause if proved else "If {!r} means zero, as it often does,"
+    return (
+        f"{cause.format(likely[0])} read the file with {option('zero', likely[0])}. Leaving out "
+        "the zeros can hide a cluster."
+    )
 
 
 def stands_for_number(text: str) -> bool:
@@ -103,9 +158,8 @@ def gap_words(texts: Collection[str]) -> set[str]:
 
 def are_codes(texts: Collection[str]) -> bool:
     """Tell whether texts are codes in capitals, among which NA is Namibia or North America."""
-    answers = YES | NO
     return bool(texts) and all(
-        re.fullmatch("[A-Z]{2,4}", text) and text.casefold() not in answers for text in texts
+        re.fullmatch("[A-Z]{2,4}", text) and text.casefold() not in ANSWERS for text in texts
     )
 
 
@@ -188,12 +242,12 @@ def sort_cells(cells: Mapping[Any, Any], decimal: str | None = None) -> Sorted:
             found.numbers[key] = text
         elif is_gap(text):
             (found.gaps if text.casefold() in _PLAIN_GAPS else found.suppressed).append(key)
-        elif text in _SUPPRESSING_LETTERS:
+        elif len(text) == 1 and text.isascii() and text.isalpha():
             letters.append(key)
         elif parts := _undressed(text):
             found.numbers[key] = parts["minus"] + parts["digits"]
-            if flag := parts["note"] or parts["apart"] or parts["attached"]:
-                found.flags[key] = flag
+            if flag := parts["note"] or parts["apart"] or parts["attached"] or parts["leading"]:
+                found.flags[key] = flag.strip()
             if sign := parts["before"] + (parts["after"] or ""):
                 found.signs[key] = sign
             if parts["attached"]:
@@ -201,6 +255,17 @@ def sort_cells(cells: Mapping[Any, Any], decimal: str | None = None) -> Sorted:
         else:
             found.words.append(key)
     _refuse_labels(found, attached)
+    _refuse_doubtful(found, decimal)
+    _sort_letters(found, {key: cells[key].strip() for key in letters})
+    return found
+
+
+def _refuse_doubtful(found: Sorted, decimal: str | None) -> None:
+    """Take for words the numbers whose flag, sign or decimal mark the column does not bear out."""
+    lettered = (key for key, flag in found.flags.items() if flag.isascii() and flag.isalpha())
+    unusual = [key for key in lettered if not _USUAL_FLAGS.fullmatch(found.flags[key])]
+    if 2 * len(unusual) >= len(found.numbers):
+        found.refuse(unusual)  # Letters after most of the numbers are their unit.
     dashed = [key for key, flag in found.flags.items() if flag == "-"]
     if len({found.numbers[key] for key in dashed}) > 1:
         found.refuse(dashed)  # One floor, as in 2,500-, is a flag. Several are minus signs.
@@ -209,11 +274,19 @@ def sort_cells(cells: Mapping[Any, Any], decimal: str | None = None) -> Sorted:
     if decimal:
         texts = {key: text for key, text in found.numbers.items() if isinstance(text, str)}
         found.refuse(key for key, text in texts.items() if not NUMBER[decimal].fullmatch(text))
-    present = [*found.numbers.values(), *(cells[key] for key in letters)]
-    answers = all(str(value).casefold() in YES | NO for value in present)
-    signs = len(found.numbers) >= len(letters) and not answers  # else classes, such as N, S and 1
-    (found.suppressed if signs else found.words).extend(letters)
-    return found
+
+
+def _sort_letters(found: Sorted, letters: dict[Any, str]) -> None:
+    """Tell single letters that suppress a number from classes, such as N, S and 1."""
+    if not letters:
+        return
+    texts = [str(value) for value in found.numbers.values()]
+    answers = all(text.casefold() in ANSWERS for text in (*texts, *letters.values()))
+    # Classes and ages have few digits and no decimals; among other numbers any letter is a sign.
+    measured = len(texts) > 12 and len(letters) < 4 and max(map(len, texts)) > 3
+    for key, letter in letters.items():
+        usual = letter in _SUPPRESSING_LETTERS and len(texts) >= len(letters) and not answers
+        (found.suppressed if usual or measured else found.words).append(key)
 
 
 def bare(text: str) -> str:
@@ -224,7 +297,9 @@ def bare(text: str) -> str:
 
 def _undressed(text: str) -> re.Match[str] | None:
     parts = _DRESSED.fullmatch(text) if len(text) < 60 else None
-    return parts if parts and is_number(parts["minus"] + parts["digits"]) else None
+    if not parts or not is_number(parts["minus"] + parts["digits"]):
+        return None
+    return None if _MEASURES.fullmatch(parts["apart"] or "") else parts
 
 
 def _refuse_labels(found: Sorted, attached: list[Any]) -> None:
@@ -240,11 +315,25 @@ def _refuse_labels(found: Sorted, attached: list[Any]) -> None:
 
 
 def no_data_codes(numbers: np.ndarray) -> np.ndarray:
-    """Tell which numbers are among the usual codes for no data."""
+    """Tell which numbers are codes for no data.
+
+    The usual ones are known. Others, such as -99997 or 9999, are a row of one digit and lie far
+    beyond all the other values.
+    """
     suspect = numbers <= -999
     if suspect.any():
         low = numbers[suspect]
         suspect[suspect] = np.isin(low, _NO_DATA) | ((low <= _LOWEST_FLOAT32) & np.isfinite(low))
+    rest = numbers[~suspect] if suspect.any() else numbers
+    for sign, form in _CODE_FORMS.items():
+        outer, codes = sign * rest, []
+        while form.fullmatch(f"{(furthest := np.fmax.reduce(outer, initial=0)):.15g}"):
+            codes.append(sign * furthest)
+            outer = outer[outer != furthest]
+        spread = np.fmax.reduce(np.abs(outer), initial=0) if sign > 0 else furthest
+        far = [code for code in codes if abs(code) > 10 * spread]
+        if far and np.count_nonzero(~np.isnan(outer)) >= _FEWEST_VALUES:
+            suspect |= np.isin(numbers, far)
     return suspect
 
 

@@ -10,9 +10,16 @@ import numpy as np
 import pandas as pd
 
 from geoclust.catalogue import remedies
-from geoclust.catalogue.spelling import analysis, option
+from geoclust.catalogue.spelling import Remedy, analysis, option
 from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.prepare import cells
+
+_FEW_WORDS = 5
+_AS_NUMBERS = Remedy(
+    "convert it first, such as with pd.to_numeric",
+    "correct those cells in the file, or check {decimal}",
+    "convert it first with the field calculator",
+)
 
 
 def subject(series: pd.Series, argument: str) -> str:
@@ -229,9 +236,10 @@ def _parsed(series: pd.Series, argument: str, notes: Notes) -> tuple[np.ndarray,
     if found.flags and not found.words:
         notes.warn(f"{name} has {found.flag_counts(np.bincount(codes[codes >= 0]))}")
     if found.suppressed and not found.words:
+        marks, rows = [distinct[key] for key in found.suppressed], np.isin(codes, found.suppressed)
         notes.warn(
-            f"{name} has {listing(repr(distinct[key]) for key in found.suppressed)} in "
-            f"{counted(np.isin(codes, found.suppressed).sum(), 'row')}, read as missing."
+            f"{name} has {listing(map(repr, marks))} in {counted(rows.sum(), 'row')}, read as "
+            f"missing. {cells.zero_advice(marks)}".rstrip()
         )
     if found.signs:
         notes.add(f"{name} was read without the sign {next(iter(found.signs.values()))!r}.")
@@ -248,9 +256,11 @@ def numbers(series: pd.Series, argument: str, notes: Notes) -> np.ndarray:
         raise InputError(f"{name} holds dates, times or complex numbers. Name a column of numbers.")
     found, words = _parsed(series, argument, notes)
     if words:
+        remedy = f"If those mean that a value is missing or suppressed, {remedies.AS_MISSING()}."
+        if any(map(cells.holds_number, words)) or len(words) > _FEW_WORDS:
+            remedy = f"If it stands for numbers, {_AS_NUMBERS()}."
         raise InputError(
-            f"{name} needs numbers, and it holds {listing(map(repr, words))}. If it stands for "
-            f"numbers, {remedies.AS_NUMBERS()}."
+            f"{name} needs numbers, and it holds {listing(map(repr, words))}. {remedy}"
         )
     if doubt := cells.no_data_doubt(name, found):
         notes.warn(doubt)

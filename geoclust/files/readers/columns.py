@@ -1,25 +1,26 @@
-"""The second step of reading: a table's cells become typed columns."""
+"""A table's cells become typed columns."""
 
 from __future__ import annotations
 
 import datetime
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, listing
 from geoclust.files.names import quoted
-from geoclust.files.readers import plain_columns
+from geoclust.files.readers import cell_groups
 from geoclust.files.readers.column_warnings import ColumnWarnings
 from geoclust.files.readers.coordinates import is_axis
+from geoclust.files.readers.grid import TEXT
 from geoclust.prepare import cells
 
 _FULL_WIDTH_NUMBER = re.compile("[－＋]?[０-９][０-９．，]*")
@@ -30,152 +31,144 @@ _FEW_WORDS = 5  # so few distinct words can be notes among numbers, however many
 
 @dataclass
 class Style:
-    """How a file writes its cells, and the doubts that reading them has raised."""
+    """How a file writes its cells, and the warnings that reading them has raised."""
 
     name: str
     delimiter: str | None = None
     decimal: str | None = None
     missing: Sequence[str] | None = None
+    zeros: Collection[str] = ()
     held: ColumnWarnings = field(default_factory=ColumnWarnings)
-    zeros: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         self.markers = cells.Markers(self.missing or ())
         self.words_stay = self.missing is not None and not any(self.missing)
 
 
-class _Column:
-    """One column, worked on through its distinct cells, which are numbered."""
+class Column:
+    """One column, worked on through one cell of each group. Groups are known by their number."""
 
     def __init__(self, title: Any, content: Any, rows: pd.Index, style: Style) -> None:
         self.title, self.rows, self.style = title, rows, style
-        self.label = f"Column {title!r} of {style.name}"
-        self.content = content
-        if isinstance(content, pa.Array):
-            encoded = content.dictionary_encode()
-            self.codes, self.cells = encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
-        else:
-            self.codes, self.cells = pd.factorize(np.array(content, dtype=object))
-        # What each distinct cell means so far; missing cells are absent.
-        self.values = {key: _tidy(cell) for key, cell in enumerate(self.cells)}
-        zeros = [key for key, value in self.values.items() if value in style.zeros]
-        if zeros and all(
-            cells.stands_for_number(str(v)) for v in set(self.values.values()) - style.zeros
+        self.content = content = _with_markers(content, style)
+        groups = cell_groups.by_form(content) if isinstance(content, pa.Array) else None
+        self._sort(*groups or cell_groups.by_value(content))
+        # Flags, and words among numbers, are judged by the values beside them.
+        found = self.found
+        self.by_form = groups is not None
+        if (
+            groups
+            and found.numbers
+            and (found.flags or found.signs or (found.words and self.marks))
         ):
-            self.values |= dict.fromkeys(zeros, "0")
-        self.drop(
-            key
-            for key, value in self.values.items()
-            if (text := str(value)) in style.markers.texts or not text or _is_error(text, style)
-        )
-        self.found = cells.sort_cells(self.values, style.decimal)
-        if is_axis(title):
-            self.found.refuse(self.found.flags)  # The s of "32.5 s" means south.
-        self.coded = any(map(cells.CODE.fullmatch, self.found.texts))
-        numbers, words = self.found.numbers, self.found.words
-        self.mostly_numbers = bool(numbers) and self.size(numbers) > self.size(words)
-        self.marks = self.found.marks() if self._has_numbers() else ""
-        if self.marks and style.decimal:
-            self.marks = style.decimal
+            self._sort(*cell_groups.by_value(content))
+            self.by_form = False
 
-    def _has_numbers(self) -> bool:
-        """Tell whether what looks like numbers is numbers, and not codes or parts of lists."""
-        if self.coded or not self.found.words:
-            return not self.coded
-        words = [str(self.values[key]) for key in self.found.words]
+    def _sort(self, codes: np.ndarray, examples: list[Any]) -> None:
+        self.codes, self.cells, style = codes, examples, self.style
+        self.counts = np.bincount(codes)
+        errors = () if style.words_stay else cells.ERRORS
+        # What each group means so far; missing ones are absent.
+        tidied = enumerate(map(_tidy, examples))
+        self.values = {k: v for k, v in tidied if v != "" and str(v).casefold() not in errors}
+        self.found = found = cells.sort_cells(self.values, style.decimal)
+        if is_axis(self.title):
+            found.refuse(found.flags)  # The s of "32.5 s" means south.
+        self.coded = any(map(cells.CODE.fullmatch, found.texts))
+        self.mostly_numbers = self.size(found.numbers) > self.size(found.words)
+        words = [str(self.values[key]) for key in found.words]
         lists = any(re.fullmatch(r"[\d.,\s]+", word) for word in words)
-        likely = self.mostly_numbers or self.style.decimal or len(words) <= _FEW_WORDS
-        return bool(self.found.numbers and likely and (not lists or self.style.decimal))
-
-    @cached_property
-    def counts(self) -> np.ndarray:
-        return np.bincount(self.codes)
+        likely = style.decimal or (not lists and (self.mostly_numbers or len(words) <= _FEW_WORDS))
+        numeric = not self.coded and (not words or (found.numbers and likely))
+        self.marks = found.marks() and (style.decimal or found.marks()) if numeric else ""
+        if style.words_stay:
+            found.words += found.gaps + found.suppressed
+            found.gaps, found.suppressed = [], []
 
     def size(self, keys: Iterable[int]) -> int:
+        """Count the rows of some groups."""
         return int(self.counts[list(keys)].sum())
 
     def drop(self, keys: Iterable[int]) -> None:
+        """Make some groups missing."""
         for key in list(keys):
             del self.values[key]
 
     def place(self, keys: Sequence[int]) -> str:
+        """Name some groups and their rows, for a message."""
         rows = self.rows[np.isin(self.codes, keys)]
         return f"{quoted((self.cells[key] for key in keys), 3)} (row {listing(rows, 3)})"
 
-    def remark(self, kind: str, message: str) -> None:
-        self.style.held.add(self.title, kind, f"{self.label} {message}")
+    def warn(self, kind: str, message: str) -> None:
+        """Hold a warning about this column."""
+        self.style.held.add(
+            self.title, kind, f"Column {self.title!r} of {self.style.name} {message}"
+        )
+
+    def present(self) -> np.ndarray:
+        """Tell which rows have a value."""
+        return np.isin(np.arange(len(self.cells)), list(self.values))[self.codes]
 
     def series(self, dtype: str | None = None) -> pd.Series:
-        values = [self.values.get(key) for key in range(len(self.cells))]
-        if dtype is None and isinstance(self.content, pa.Array) and values == self.cells:
-            return self.content.to_pandas().set_axis(self.rows)
-        distinct = pd.Series(values, dtype=dtype)
+        """Give each row the value of its group, or its own text where groups are forms."""
+        if self.by_form and dtype is None and self.values:
+            whole = len(self.values) == len(self.cells)
+            text = self.content if whole else pc.if_else(self.present(), self.content, None)
+            return text.to_pandas().set_axis(self.rows)
+        distinct = pd.Series([self.values.get(key) for key in range(len(self.cells))], dtype=dtype)
         return pd.Series(distinct.array.take(self.codes), self.rows, distinct.dtype, copy=False)
+
+    def typed(self, seen: Collection[str] = ()) -> pd.Series:
+        """Return the column, given the decimal marks that the other columns prove."""
+        found, markers = self.found, self.style.markers
+        if mark := _choose_mark(self, seen) if self.marks else "":
+            _write_plainly(self, mark)
+        if not self.by_form and markers.numbers and (found.words or not mark):
+            marks = "." if mark else self.style.decimal or ".,"
+            self.drop(key for key, value in self.values.items() if markers.match(str(value), marks))
+        _drop_gaps(self, among_numbers=bool(mark) and (self.mostly_numbers or not found.words))
+        return _numbers(self, mark) if mark and not found.words else _others(self)
 
 
 def typed_columns(content: Mapping[Any, Any], rows: pd.Index, style: Style) -> pd.DataFrame:
-    """Give each column its type. One column's plain decimals settle another's doubtful ones.
+    """Give each column its type. One column's plain decimals settle another's doubtful ones."""
+    columns = [Column(title, one, rows, style) for title, one in content.items()]
+    seen = {one.marks for one in columns if len(one.marks) == 1 and one.mostly_numbers}
+    return pd.DataFrame({one.title: one.typed(seen) for one in columns}, copy=False)
 
-    A column is an Arrow array of text, a sequence of a sheet's cells, or typed already.
-    """
-    columns, typed = {}, {}
-    seen: set[str] = set()
-    for title, column in content.items():
-        quick = (
-            None
-            if style.words_stay or style.zeros
-            else plain_columns.read(column, style.decimal, style.markers)
-        )
-        if quick is None:
-            columns[title] = _Column(title, column, rows, style)
-        else:
-            typed[title] = quick.series.set_axis(rows)
-            seen.update(quick.mark)
-    seen |= {c.marks for c in columns.values() if len(c.marks) == 1 and c.mostly_numbers}
-    for title, column in columns.items():
-        typed[title] = _typed(column, seen)
-    for title, series in typed.items():
-        if series.dtype.kind in "if" and (series <= -999).any():
-            numbers = series.to_numpy(float, na_value=np.nan)
-            if doubt := cells.no_data_doubt(f"Column {title!r} of {style.name}", numbers):
-                style.held.add(title, "no data", doubt)
-    return pd.DataFrame({title: typed[title] for title in content}, copy=False)
+
+def numbers_in(content: Any, decimal: str | None) -> np.ndarray:
+    """Return a column's numbers without a word, and NaN for its other cells."""
+    column = Column("", content, pd.RangeIndex(len(content)), Style("", ",", decimal))
+    return pd.to_numeric(column.typed(), errors="coerce").to_numpy(float, na_value=np.nan)
+
+
+def _with_markers(content: Any, style: Style) -> Any:
+    """Empty the cells that the user calls missing, and among numbers write 0 for those of zero."""
+    new = dict.fromkeys(style.markers.texts, "")
+    if style.zeros:
+        some = content if isinstance(content, list) else cell_groups.sample(content)
+        others = set(map(str, some)) - {*new, *style.zeros}
+        if 2 * sum(map(cells.stands_for_number, others)) >= len(others) + any(others):
+            new |= dict.fromkeys(style.zeros, "0")
+    if isinstance(content, list):
+        return [new.get(str(cell), cell) for cell in content] if new else content
+    for text in set(new.values()):
+        old = pa.array([marker for marker in new if new[marker] == text != marker], TEXT)
+        content = pc.if_else(pc.is_in(content, old), pa.scalar(text, TEXT), content)
+    return content
 
 
 def _tidy(cell: Any) -> Any:
     if not isinstance(cell, str):
         return cell
-    if cell[:1] in "='" and (wrapped := _EXCEL_TEXT.fullmatch(cell)):
+    if wrapped := _EXCEL_TEXT.fullmatch(cell):
         cell = wrapped[1] or wrapped[2] or ""
-    if cell.isascii():
-        return cell
     form: Any = "NFKC" if _FULL_WIDTH_NUMBER.fullmatch(cell) else "NFC"
     return unicodedata.normalize(form, cell).strip("\u200b")
 
 
-def _is_error(text: str, style: Style) -> bool:
-    return len(text) < 8 and not style.words_stay and text.casefold() in cells.ERRORS
-
-
-def _typed(column: _Column, seen: set[str]) -> pd.Series:
-    found, style = column.found, column.style
-    if style.words_stay and (found.gaps or found.suppressed):
-        found.words += found.gaps + found.suppressed
-        found.gaps, found.suppressed = [], []
-    if mark := _choose_mark(column, seen) if column.marks else "":
-        _write_plainly(column, mark)
-    else:
-        marks = style.decimal or ".,"
-        column.drop(k for k, v in column.values.items() if style.markers.match(str(v), marks))
-    _drop_gaps(column, among_numbers=bool(mark) and (column.mostly_numbers or not found.words))
-    if not mark or found.words:
-        return _others(column)
-    whole = bool(column.values) and all(map(_INTEGER.fullmatch, column.values.values()))
-    column.values = {key: (int if whole else float)(text) for key, text in column.values.items()}
-    return _complete(column.series("Int64"), "int64") if whole else column.series("float64")
-
-
-def _choose_mark(column: _Column, seen: set[str]) -> str:
+def _choose_mark(column: Column, seen: Collection[str]) -> str:
     """Settle values such as 1,234, which are numbers under both decimal marks."""
     doubtful = next((text for text in column.found.texts if "." in text or "," in text), None)
     if len(column.marks) == 1 or doubtful is None:
@@ -189,158 +182,110 @@ def _choose_mark(column: _Column, seen: set[str]) -> str:
             return mark
     elif (written, delimiter) == (".", ","):
         return "."
-    elif written == "." or delimiter == ",":
-        mark = "."
-    elif delimiter == ";":
-        mark = ","
+    elif written == "." or delimiter in (",", ";"):
+        mark = "," if (written, delimiter) == (",", ";") else "."
     elif column.found.words:
         return ""  # The commas stay as they are, and a test that needs the numbers asks.
     else:
-        raise InputError(f"{column.label} {problem} {advice}")
+        raise InputError(f"Column {column.title!r} of {column.style.name} {problem} {advice}")
     reading = "decimals" if mark == written else "thousands"
-    column.remark("mark", f"{problem} It was read as {reading}. {advice}")
+    column.warn("mark", f"{problem} It was read as {reading}. {advice}")
     return mark
 
 
-def _write_plainly(column: _Column, mark: str) -> None:
+def _write_plainly(column: Column, mark: str) -> None:
     """Give every number one spelling, so that it means the same if the column stays text."""
-    found, markers = column.found, column.style.markers
+    found = column.found
     for key, value in found.numbers.items():
         text = cells.plain(value, mark) if isinstance(value, str) else str(value)
-        if markers.numbers and float(text) in markers.numbers:
-            column.drop([key])
-            found.flags.pop(key, None)
-        elif found.words and key in found.flags:
+        if found.words and key in found.flags:
             column.values[key] = column.values[key].replace(value, text, 1)
         elif column.mostly_numbers or key not in found.signs:
             column.values[key] = text
     if found.flags and not found.words:
-        column.remark("flags", f"has {found.flag_counts(column.counts)}")
+        column.warn("flags", f"has {found.flag_counts(column.counts)}")
     if found.signs and column.mostly_numbers:
         sign = next(iter(found.signs.values()))
-        column.remark("sign", f"was read as plain numbers, without the sign {sign!r}.")
+        column.warn("sign", f"was read as plain numbers, without the sign {sign!r}.")
 
 
-def _drop_gaps(column: _Column, *, among_numbers: bool) -> None:
+def _drop_gaps(column: Column, *, among_numbers: bool) -> None:
     found, values = column.found, column.values
-    if not (gaps := [key for key in found.gaps + found.suppressed if key in values]):
-        return
-    others = [str(values[key]) for key in values.keys() - gaps]
-    answers = cells.YES | cells.NO
-    if among_numbers or all(cells.is_number(t) or t.casefold() in answers for t in others):
-        column.drop(gaps)
+    gaps = [key for key in found.gaps + found.suppressed if key in values]
+    others = [str(values[key]) for key in values.keys() - gaps] if gaps else []
+    if among_numbers or all(cells.is_number(t) or t.casefold() in cells.ANSWERS for t in others):
         doubtful = sorted(found.suppressed)
     else:
-        doubtful = [key for key in gaps if values[key] in cells.USUALLY_MISSING]
+        doubtful = gaps = [key for key in gaps if values[key] in cells.USUALLY_MISSING]
         if cells.are_codes(others) and (kept := [key for key in gaps if values[key] == "NA"]):
-            doubtful = [key for key in doubtful if key not in kept]
-            column.remark(
+            gaps.remove(*kept)
+            column.warn(
                 "kept",
                 f"has {column.place(kept)}, kept as a code like the others (Namibia, North "
                 f"America). If it means no value, set {option('missing')} to NA.",
             )
-        column.drop(doubtful)
+    column.drop(gaps)
+    proved = column.title in column.style.held.totalled
+    if proved:
+        doubtful += [key for key, cell in enumerate(column.cells) if cell in ("", ".")]
     if doubtful:
-        column.remark(
-            "gaps",
-            f"has {column.place(doubtful)}, read as missing ({column.size(doubtful):,} of "
-            f"{len(column.rows):,} rows). To keep such words, set {option('missing', '')}.",
-        )
+        zeros = cells.zero_advice([column.cells[key] for key in doubtful], proved=proved)
+        advice = zeros * among_numbers or f"To keep such words, set {option('missing', '')}."
+        share = f"{column.size(doubtful):,} of {len(column.rows):,} rows"
+        column.warn("gaps", f"has {column.place(doubtful)}, read as missing ({share}). {advice}")
 
 
-def _others(column: _Column) -> pd.Series:
-    values = column.values
-    if all(isinstance(value, datetime.datetime) for value in values.values()):
+def _numbers(column: Column, mark: str) -> pd.Series:
+    values, style = column.values, column.style
+    if column.by_form:
+        examples = [column.cells[key] for key in values]
+        numbers = cell_groups.numbers(column.content, column.present(), examples, mark)
+    else:
+        distinct = [float(values.get(key, "nan")) for key in range(len(column.cells))]
+        numbers = np.array(distinct)[column.codes]
+    if style.markers.numbers:
+        numbers[np.isin(numbers, style.markers.numbers)] = np.nan
+        values = {key: values[key] for key in pd.unique(column.codes[~np.isnan(numbers)])}
+    if doubt := cells.no_data_doubt(f"Column {column.title!r} of {style.name}", numbers):
+        style.held.add(column.title, "no data", doubt)
+    if not values or not all(map(_INTEGER.fullmatch, values.values())):
+        return pd.Series(numbers, column.rows, copy=False)
+    if not (missing := np.isnan(numbers)).any():
+        return pd.Series(numbers.astype(np.int64), column.rows, copy=False)
+    whole = np.where(missing, 0, numbers).astype(np.int64)
+    return pd.Series(pd.arrays.IntegerArray(whole, missing), column.rows)
+
+
+def _others(column: Column) -> pd.Series:
+    if all(isinstance(value, datetime.datetime) for value in column.values.values()):
         return column.series()
-    column.values = values = {key: str(value) for key, value in values.items()}
+    column.values = values = {key: str(value) for key, value in column.values.items()}
     if all(text.casefold() in ("true", "false") for text in values.values()):
         column.values = {key: text.casefold() == "true" for key, text in values.items()}
-        return _complete(column.series("boolean"), "bool")
+        return column.series("bool" if len(values) == len(column.cells) else "boolean")
     if not column.coded:
-        _doubt_nearly_numbers(column)
+        _warn_if_nearly_numbers(column)
     return column.series()
 
 
-def _doubt_nearly_numbers(column: _Column) -> None:
+def _warn_if_nearly_numbers(column: Column) -> None:
     words = sorted(key for key in column.found.words if key in column.values)
     decimal = column.style.decimal or "."
     if all(cells.is_number(column.values[key]) for key in words):
         texts = {key: cells.bare(text) for key, text in column.values.items()}
         odd = words or [k for k, text in texts.items() if not cells.NUMBER[decimal].fullmatch(text)]
         if odd:
-            column.remark(
+            column.warn(
                 "words",
                 f"was read as text: {column.place(odd)} does not use the decimal mark "
                 f"{decimal!r}. Use one mark throughout, and check {option('decimal')}.",
             )
     elif column.mostly_numbers:
-        column.remark(
+        advice = f", or list them in {option('missing')} if they mean no value"
+        if any(cells.holds_number(column.values[key]) for key in words):
+            advice = " so that each holds just its number"
+        column.warn(
             "words",
             f"is mostly numbers but was read as text, because of {column.place(words)}. Correct "
-            f"those cells, or list them in {option('missing')} if they mean no value.",
+            f"those cells{advice}.",
         )
-
-
-def _complete(series: pd.Series, dtype: str) -> pd.Series:
-    """Use the plain NumPy type unless a value is missing."""
-    return series if series.hasnans else series.astype(dtype)
-
-
-def holds_text(column: pd.Series) -> bool:
-    """Tell whether a typed column holds only text, besides its missing values."""
-    return column.dtype.name != "geometry" and pd.api.types.infer_dtype(column) == "string"
-
-
-def _text_cells(column: pd.Series) -> pa.Array:
-    return pa.array(column.fillna("").str.strip().to_numpy(object), pa.string())
-
-
-def after_selection(kept: pd.DataFrame, whole: pd.DataFrame, held: ColumnWarnings) -> pd.DataFrame:
-    """Make numbers of the columns that were text only because of rows that are now gone."""
-    kept, style = kept.copy(), Style("the rows that were kept", ",", held=held)
-    for place, (title, column) in enumerate(list(kept.items())):
-        if not holds_text(column) or not all(
-            map(cells.stands_for_number, column.dropna().head(20))
-        ):
-            continue
-        before, now = (
-            cells.sort_cells(dict(enumerate(texts.dropna().unique())))
-            for texts in (whole.iloc[:, place], column)
-        )
-        unsettled = len(now.marks()) != 1 and any("," in text for text in now.texts)
-        if before.words and now.numbers and not now.words and not unsettled:
-            typed = _typed(_Column(title, _text_cells(column), column.index, style), set())
-            if typed.dtype.kind in "if":
-                kept.isetitem(place, typed.array)
-    return kept
-
-
-def restyled(frame: pd.DataFrame, style: Style) -> tuple[pd.DataFrame, bool]:
-    """Apply the user's markers and decimal mark to a frame that has types, such as a layer's.
-
-    Also tell whether any column had a use for the decimal mark.
-    """
-    frame, markers, used = frame.copy(deep=False), style.markers, False
-    for place, (title, column) in enumerate(list(frame.items())):
-        if (style.decimal or style.zeros) and holds_text(column):
-            content = _Column(title, _text_cells(column), column.index, style)
-            written = (text for text in content.found.texts if "," in text or "." in text)
-            if content.marks and content.mostly_numbers and (style.zeros or any(written)):
-                frame.isetitem(place, _typed(content, set()).array)
-                used = True
-                continue
-        if not markers.texts or column.dtype.name == "geometry":
-            continue
-        if column.dtype.kind == "f":
-            gaps = column.isin(pd.array(markers.numbers, column.dtype))
-        elif column.dtype.kind in "iu":
-            gaps = column.isin(markers.numbers)
-        elif column.dtype.kind == "O":
-            texts = column.astype(str).str.strip()
-            gaps = texts.isin([text for text in texts.dropna().unique() if markers.match(text)])
-        else:
-            continue
-        if gaps.any():
-            nullable = column.convert_dtypes() if column.dtype.kind in "iu" else column
-            frame.isetitem(place, nullable.mask(gaps))
-    return frame, used

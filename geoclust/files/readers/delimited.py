@@ -1,57 +1,46 @@
-"""Delimited text to rows of cells."""
+"""Delimited text to a grid of cells.
+
+Arrow splits the lines of the usual width. The csv module takes the others, and those whose quotes
+run on or are stray.
+"""
 
 from __future__ import annotations
 
 import csv
-import io
-import json
 import re
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from itertools import groupby, islice
-from typing import Any, NamedTuple
+import statistics
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
-from geoclust.catalogue.spelling import option
-from geoclust.errors import InputError
-from geoclust.files.readers.rows import Row
-from geoclust.prepare import cells
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
 
-_DELIMITERS = "\t;|,"
-_NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
-_SAMPLE_ROWS = 200
-_SAMPLE_SIZE = 2_000_000
-_QUOTED = re.compile(r'"((?:[^"]|"")*)"')
-_VALUED = re.compile(rf'[{_DELIMITERS}]"?-?\d')
-JSON_ROWS = re.compile(rb'(\xef\xbb\xbf)?\s*\[\s*\[\s*"')
+from geoclust.errors import listing, warn
+from geoclust.files.readers import limits
+from geoclust.files.readers.dialect import sample
+from geoclust.files.readers.grid import TEXT, Grid, as_bytes
+
+_QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
+_SPACES = "".join(filter(str.isspace, map(chr, range(0x3001))))
 
 
-def dialect(data: bytes, delimiter: str | None, name: str) -> tuple[bytes, str]:
-    """Return UTF-8 text without a line that declares its delimiter, and the delimiter."""
-    if re.match(rb"\s*(<(\?xml|!doctype|html|table)|[{\[]\s*[\"{])", data, re.IGNORECASE):
-        raise InputError(f"{name} holds HTML, XML or JSON, not a table. Export it as CSV or xlsx.")
-    if declared := re.match(rb'"?sep=([\t -~])"?[,;\t]*(?=[\r\n])', data, re.IGNORECASE):
-        delimiter, data = delimiter or declared[1].decode(), data[declared.end() :]
-    if delimiter is None:
-        return data, _sniff(data)
-    delimiter = _NAMED.get(delimiter, delimiter)
-    if len(delimiter) != 1 or delimiter in '"\r\n':
-        raise InputError(
-            f"{option('delimiter')} must be one character, 'tab' or 'space', not {delimiter!r}."
+def split(data: bytes, delimiter: str, name: str) -> tuple[Grid, list[int]]:
+    """Return the cells, and the numbers of the rows that open a quote and never close it."""
+    lines = _Lines(data.replace(b"\t", b" ") if delimiter == " " else data, delimiter)
+    limits.check(name, text=len(data), rows=len(lines.ends), columns=lines.width)
+    with _any_length():
+        for number in lines.unusual():
+            if number not in lines.continued:
+                lines.read(number)
+        block, in_block = lines.read_the_rest()
+    if lines.swallowing:
+        warn(
+            f"In row {listing(lines.swallowing)} of {name}, quotes enclose several lines that look "
+            "like rows, and they were read as one cell. If the quotes are stray, remove them."
         )
-    return data, delimiter
-
-
-def json_rows(text: str, name: str) -> list[Row]:
-    """Read a JSON list of rows, as the US census's data service gives."""
-    try:
-        table = json.loads(text)
-        return [
-            Row(number, ["" if cell is None else str(cell).strip() for cell in row])
-            for number, row in enumerate(table, 1)
-        ]
-    except (ValueError, TypeError) as error:
-        raise InputError(f"{name} is cut short, or is not a list of rows ({error}).") from error
+    return Grid(lines.listed, block, in_block, lines.continued), lines.unclosed
 
 
 @contextmanager
@@ -64,136 +53,100 @@ def _any_length() -> Iterator[None]:
         csv.field_size_limit(limit)
 
 
-class _Block(NamedTuple):
-    """The rows that a delimiter cuts into equally many cells."""
+class _Lines:
+    """The lines of a text, numbered from 1, and the rows that have been read from them."""
 
-    size: int
-    width: int
-    start: int
-    stop: int
-    run: int  # the most in a row
-    numeric: bool  # most of them hold a number
+    def __init__(self, data: bytes, delimiter: str) -> None:
+        if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
+            data = re.sub(rb"\r(?!\n)", b"\n", data)
+        self.data, self.delimiter = data if data.endswith(b"\n") else data + b"\n", delimiter
+        self.bytes = np.frombuffer(self.data, np.uint8)
+        self.ends = np.append(0, np.flatnonzero(self.bytes == ord("\n")) + 1)
+        counts = [line.count(delimiter) for line in sample(data) if delimiter in line]
+        self.width = 1 + statistics.mode(counts or [0])
+        self.listed: dict[int, list[str]] = {}
+        self.continued: set[int] = set()
+        self.unclosed: list[int] = []
+        self.swallowing: list[int] = []
 
+    def line(self, number: int) -> str:
+        return self.data[self.ends[number - 1] : self.ends[number]].decode()
 
-def _block(lines: list[str], delimiter: str) -> _Block | None:
-    if not any(delimiter in line for line in lines):
-        return None
-    # A stray quote in tab-separated text would hide all the rows after it.
-    quoting: Any = csv.QUOTE_NONE if delimiter == "\t" else csv.QUOTE_MINIMAL
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, quoting=quoting)
-    rows = list(islice((row for row in reader if "".join(row).strip()), _SAMPLE_ROWS))
-    widths = Counter(len(row) for row in rows if len(row) > 1)
-    if not widths:
-        return None
-    width, count = widths.most_common(1)[0]
-    places = [place for place, row in enumerate(rows) if len(row) == width]
-    run = max(len(list(group)) for size, group in groupby(map(len, rows)) if size == width)
-    valued = sum(any(cells.is_value(cell.strip(' \r\n"')) for cell in rows[at]) for at in places)
-    block = _Block(count, width, places[0], places[-1], run, 2 * valued >= count)
-    outnumbered = 2 * widths.total() < len(rows)
-    return None if outnumbered and (run < 2 or (run < 3 and not block.numeric)) else block
+    def unusual(self) -> list[int]:
+        """Return the lines with a quote that does not simply enclose a cell or double another."""
+        if self.delimiter == " " or not self.delimiter.isascii():
+            return list(range(1, len(self.ends)))
+        if b'"' not in self.data:
+            return []
+        quotes = np.flatnonzero(self.bytes == ord('"'))
+        before = np.searchsorted(quotes, self.ends)
+        closes = np.repeat(before[:-1] % 2 == 1, np.diff(before))
+        closes[1::2] ^= True
+        beside = np.where(closes, self.bytes[1:][quotes], self.bytes[quotes - 1])
+        stray = quotes[~np.isin(beside, list(f'{self.delimiter}"\r\n'.encode()), kind="table")]
+        open_ended = np.flatnonzero(np.diff(before) % 2) + 1
+        return np.union1d(open_ended, np.searchsorted(self.ends, stray, "right")).tolist()
 
+    def read(self, number: int) -> None:
+        """Read the row that starts on this line."""
+        line, found, size = self.line(number), None, 1
+        rest = map(self.line, range(number, len(self.ends)))
+        reader = csv.reader(rest, delimiter=self.delimiter, skipinitialspace=True, strict=True)
+        with suppress(csv.Error):
+            found, size = next(reader), reader.line_num
+        if self.delimiter == "\t" and not self._truly_quoted(line, found, size):
+            found, size = [_unquoted(piece.strip()) for piece in line.split("\t")], 1
+        elif found is None:
+            # Text after a closing quote is harmless, unless the quote runs on past its line.
+            reader = csv.reader([line, ""], delimiter=self.delimiter, skipinitialspace=True)
+            found = next(reader)
+            self.unclosed += [number] * (reader.line_num > 1)
+        elif size > 1 and self.width > 2:
+            counts = {self.line(number + n).count(self.delimiter) for n in range(size)}
+            self.swallowing += [number] * (counts == {self.width - 1})
+        found = [cell.strip() for cell in found]
+        self.listed[number] = (
+            list(filter(None, found)) if self.delimiter == " " and '"' not in line else found
+        )
+        self.continued.update(range(number + 1, number + size))
 
-def _first_block(lines: Iterable[str]) -> Iterator[str]:
-    """Stop where several lines of numbers end, so that the notes below them have no say."""
-    valued = 0
-    for line in lines:
-        if _VALUED.search(line):
-            valued += 1
-        elif line.count(" ") > 6 or not any(delimiter in line for delimiter in _DELIMITERS):
-            if valued > 3:
-                return
-            valued = 0
-        yield line
+    def _truly_quoted(self, line: str, found: list[str] | None, size: int) -> bool:
+        """Among tabs, quotes count only where they leave the row whole."""
+        if found is None or size == 1:
+            return found is not None and line.count("\t") + 1 != self.width
+        return len(found) == self.width and not any("\t" in c and "\n" in c for c in found)
 
-
-def _sniff(data: bytes) -> str:
-    """Choose the delimiter that cuts the most rows into equally many cells.
-
-    csv.Sniffer is misled by titles, by notes and by decimal commas.
-    """
-    head = io.TextIOWrapper(io.BytesIO(data[:_SAMPLE_SIZE]), "utf-8", "ignore", newline="")
-    lines = list(islice(filter(str.strip, _first_block(head)), 2 * _SAMPLE_ROWS))
-    bare = [line.strip() for line in lines[:_SAMPLE_ROWS]]
-    single = len(bare) > 1 and not any(delimiter in lines[0] for delimiter in _DELIMITERS)
-    if single and all(map(cells.is_number, bare[1:])):
-        return ";"  # One column of numbers: any commas are inside them.
-    with _any_length():
-        blocks = {one: block for one in _DELIMITERS if (block := _block(lines, one))}
-        if blocks:
-            best = max(blocks, key=lambda one: (blocks[one].size, one == "\t", blocks[one].width))
-            for other, block in blocks.items():
-                # Sentences under a table have commas too, but seldom numbers between them.
-                commas = blocks[best]
-                above = block.stop < commas.stop and block.start <= commas.start
-                clear = not commas.numeric or (block.stop < commas.start and block.run > 2)
-                if best == "," and above and block.numeric and clear:
-                    return other
-            return best
-        words = list(csv.reader(bare, delimiter=" ", skipinitialspace=True))
-    even = len(words) > 1 and len({len(row) for row in words}) == 1
-    return " " if even and any(map(cells.is_number, words[1])) else ","
-
-
-def split(text: str, delimiter: str, first: int = 1) -> tuple[list[Row], list[int]]:
-    """Split text into its non-empty rows, numbered from ``first``.
-
-    Also return the rows whose quotes enclose whole lines that look like rows themselves.
-    """
-    lines = io.StringIO(text, newline="").readlines()
-    counts = Counter(line.count(delimiter) for line in lines[:_SAMPLE_ROWS] if delimiter in line)
-    usual = max(counts, key=lambda count: count * counts[count], default=0)
-    rows, swallowing, at, spaced = [], [], 0, False
-    with _any_length():
-        while at < len(lines):
-            if '"' not in lines[at] and delimiter != " ":
-                found, size, broken = lines[at].split(delimiter), 1, False
-            elif delimiter == "\t":
-                (found, size), broken = _tabbed(lines, at, usual), False
-            else:
-                found, size, broken = _quoted(lines, at, delimiter)
-                enclosed = lines[at : at + size]
-                if size > 1 and usual > 1 and all(x.count(delimiter) == usual for x in enclosed):
-                    swallowing.append(first + at)
-            found = list(map(str.strip, found))
-            if any(found):
-                rows.append(Row(first + at, found, spaced, broken))
-            at, spaced = at + size, not any(found)
-    return rows, swallowing
+    def read_the_rest(self) -> tuple[list[pa.Array], np.ndarray]:
+        """Return the columns of the lines that are of the usual width, and their numbers."""
+        left = np.ones(len(self.ends) + 1, bool)
+        left[[0, -1, *self.listed, *self.continued]] = False
+        numbers, uneven = np.flatnonzero(left), []
+        if not len(numbers):
+            return [], numbers
+        spans = self.ends[np.flatnonzero(left[1:] != left[:-1])].reshape(-1, 2)
+        text = b"".join(self.data[start:stop] for start, stop in spans)
+        types = dict.fromkeys(map(str, range(self.width)), TEXT)
+        size = max(2**20, 1000 * self.width, 2 * int(np.diff(self.ends).max()))
+        table = pyarrow.csv.read_csv(
+            pa.py_buffer(text),
+            pyarrow.csv.ReadOptions(column_names=list(types), use_threads=False, block_size=size),
+            pyarrow.csv.ParseOptions(
+                delimiter=self.delimiter,
+                ignore_empty_lines=False,
+                invalid_row_handler=lambda row: uneven.append(row.number - 1) or "skip",
+            ),
+            pyarrow.csv.ConvertOptions(column_types=types, check_utf8=False),
+        )
+        for number in numbers[uneven].tolist():
+            self.read(number)
+        return [_trimmed(one.combine_chunks()) for one in table.columns], np.delete(numbers, uneven)
 
 
-def _record(lines: list[str], at: int, delimiter: str) -> tuple[list[str], int]:
-    """Read one row with well-formed quotes, and count its lines; else raise `csv.Error`."""
-    rest = map(lines.__getitem__, range(at, len(lines)))
-    reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=True)
-    return next(reader), reader.line_num
+def _trimmed(column: pa.Array) -> pa.Array:
+    signed = as_bytes(column)[0].view(np.int8)  # in which all but ASCII is negative
+    return column if signed.min(initial=127) > ord(" ") else pc.utf8_trim(column, _SPACES)
 
 
-def _quoted(lines: list[str], at: int, delimiter: str) -> tuple[list[str], int, bool]:
-    try:
-        return *_record(lines, at, delimiter), False
-    except csv.Error:
-        # Text after a closing quote is harmless, unless the quote runs on past its line.
-        reader = csv.reader([lines[at], ""], delimiter=delimiter, skipinitialspace=True)
-        return next(reader), 1, reader.line_num > 1
-
-
-def _tabbed(lines: list[str], at: int, usual: int) -> tuple[list[str], int]:
-    """Take quotes as quotes only where they enclose a whole cell, and leave the row whole."""
-    pieces = lines[at].split("\t")
-    try:
-        found, size = _record(lines, at, "\t")
-    except csv.Error:
-        found, size = [], 0
-    if size == 1 and len(pieces) != usual + 1:
-        return found, 1
-    swallowed = any("\t" in cell and re.search("[\r\n]", cell) for cell in found)
-    if size > 1 and len(found) == usual + 1 and not swallowed:
-        return found, size
-    return [unquoted(piece.strip()) for piece in pieces], 1
-
-
-def unquoted(cell: str) -> str:
-    """Remove the quotes that enclose a whole cell."""
+def _unquoted(cell: str) -> str:
     whole = _QUOTED.fullmatch(cell)
     return whole[1].replace('""', '"') if whole else cell

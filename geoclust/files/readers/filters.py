@@ -15,7 +15,7 @@ from geoclust.catalogue.spelling import named, option
 from geoclust.errors import InputError, Notes, suggestion, warn
 from geoclust.files.names import find, folded, quoted
 from geoclust.files.readers.column_warnings import ColumnWarnings
-from geoclust.files.readers.columns import after_selection
+from geoclust.files.readers.retyping import after_selection
 from geoclust.prepare import cells, values
 
 Where = str | Sequence[str] | Mapping[Any, Any] | None
@@ -109,7 +109,7 @@ def _is_single(column: pd.Series) -> bool:
 def _key(text: str, yes_no: bool) -> Any:
     """Reduce a value to what is left without its case, spacing and storage type."""
     word = folded(text).removesuffix(" 00:00:00")
-    if yes_no and word in cells.YES | cells.NO:
+    if yes_no and word in cells.ANSWERS:
         return word in cells.YES
     return Decimal(word) if _NUMBER.fullmatch(word) else word
 

@@ -13,11 +13,11 @@ import pandas as pd
 from geoclust.catalogue.reading import ROWS
 from geoclust.catalogue.spelling import named, option
 from geoclust.errors import InputError, counted, warn
-from geoclust.files.names import PathLike, folded, quoted, unused
+from geoclust.files.names import JOINED_FILE, PathLike, folded, quoted, source, unused
 from geoclust.files.readers import filters, long_tables, matching
 from geoclust.files.readers.column_warnings import ColumnWarnings
-from geoclust.files.readers.columns import after_selection
 from geoclust.files.readers.reading import load
+from geoclust.files.readers.retyping import after_selection
 from geoclust.prepare import cells
 
 
@@ -78,7 +78,11 @@ def join(
     held = ColumnWarnings()
     text = {"encoding": encoding, "delimiter": delimiter, "decimal": decimal}
     reading = {"header_row": header_row, "missing": missing, "zero": zero, **text}
-    table = load(table, held, geometry=False, takes_layer=False, **reading)
+    token = JOINED_FILE.set("" if isinstance(table, pd.DataFrame) else source(table)[0].name)
+    try:
+        table = load(table, held, geometry=False, **reading)
+    finally:
+        JOINED_FILE.reset(token)
     asked = filters.conditions(where, table.columns, "the table")
     table = filters.select(table, asked, "the table", held)
     joined = attach(layer, table, on, held, rows=rows, fill=fill)

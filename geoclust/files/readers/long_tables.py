@@ -87,7 +87,7 @@ def summed(table: pd.DataFrame, keys: Keys, held: ColumnWarnings) -> pd.DataFram
 def _sums(column: pd.Series, units: np.ndarray, constant: bool, held: ColumnWarnings) -> pd.Series:
     name = column.name
     codes = cells.no_data_codes(numbers := column.to_numpy(float, na_value=np.nan))
-    if codes.any():
+    if (codes := codes & (numbers < 0)).any():
         raise InputError(
             f"Column {name!r} has a code for no data in {counted(codes.sum(), 'row')}, which "
             f"cannot be added up. First {cells.no_data_remedy(numbers[codes])}."

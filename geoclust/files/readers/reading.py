@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import gc
-import gzip
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -14,20 +13,26 @@ import pandas as pd
 
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, suggestion, warn
-from geoclust.files.gdal import apart_from_qgis, reported
+from geoclust.files.gdal import ONE_AT_A_TIME, apart_from_qgis
 from geoclust.files.names import SHAPEFILE_PARTS, PathLike, source
-from geoclust.files.readers import archives, filters, table, vector
+from geoclust.files.readers import archives, filters, limits, stata, table, vector, workbook
 from geoclust.files.readers.column_warnings import ColumnWarnings
-from geoclust.files.readers.columns import Style, restyled
-from geoclust.files.readers.coordinates import is_none, parse_crs, with_geometry
+from geoclust.files.readers.columns import Style
+from geoclust.files.readers.coordinates import (
+    is_none,
+    parse_crs,
+    with_geometry,
+    without_placeholders,
+)
 from geoclust.files.readers.decoding import as_utf8, check_encoding
-from geoclust.files.readers.delimited import JSON_ROWS
-from geoclust.files.readers.workbook import sheet_rows
+from geoclust.files.readers.publishers import CENSUS_ROWS
+from geoclust.files.readers.retyping import restyled
 
 # The options that each kind of file can use.
 _OPTIONS = {
     "layer": {"layer", "encoding"},
     "Parquet": set(),
+    "Stata": set(),
     "workbook": {"layer", "decimal", "header_row"},
     "text": {"encoding", "delimiter", "decimal", "header_row"},
 }
@@ -52,10 +57,10 @@ def read(
 ) -> pd.DataFrame:
     """Read a layer or a table from a local file, as people save them.
 
-    Reads GeoPackage, Shapefile, GeoJSON, FlatGeobuf, GeoParquet, File Geodatabase, CSV, xlsx, xls
-    and ods, zipped or not. Titles, labels, totals and notes round a table are left out. The
-    options are needed only where a file is ambiguous, and the error or warning then names the
-    one to set.
+    Reads GeoPackage, Shapefile, GeoJSON, FlatGeobuf, GeoParquet, File Geodatabase, CSV, xlsx, xls,
+    ods, and the files of Stata and SaTScan, zipped or not. Titles, labels, totals and notes round
+    a table are left out. The options are needed only where a file is ambiguous, and the error or
+    warning then names the one to set.
 
     Parameters
     ----------
@@ -67,7 +72,8 @@ def read(
         A table's coordinate columns, east then north. Names such as ``lon`` and ``lat`` (taken
         as EPSG:4326) or ``x`` and ``y`` (no CRS) are found without them.
     wkt : str, optional
-        A table's column of well-known text, found by its content if there is only one.
+        A table's column of well-known text, or of pairs such as ``(37.77, -122.42)``, latitude
+        first. It is found by its content if there is only one.
     crs : str, int or pyproj.CRS, optional
         The CRS that the coordinates are in. They are labelled, never reprojected.
         ``"none"`` removes the label, as for pixel coordinates.
@@ -101,7 +107,7 @@ def read(
     Raises
     ------
     InputError
-        If the file is absent, empty, damaged or too ambiguous to read.
+        If the file is absent, empty, damaged, too large or too ambiguous to read.
     """
     held = ColumnWarnings()
     text = {"encoding": encoding, "delimiter": delimiter, "decimal": decimal, "zero": zero}
@@ -124,42 +130,51 @@ def _without_collecting() -> Iterator[None]:
             gc.enable()
 
 
-@_without_collecting()
 def load(path: PathLike | pd.DataFrame, held: ColumnWarnings, **options: Any) -> pd.DataFrame:
     """Do the work of `read`, and leave the warnings about columns in ``held``."""
     held = ColumnWarnings.of(held)
-    x, y, wkt, crs, missing = map(options.get, ("x", "y", "wkt", "crs", "missing"))
-    _check_options(x, y, wkt, *map(options.get, ("encoding", "decimal", "header_row")))
-    if crs is not None:
-        crs = False if is_none(crs) else parse_crs(crs)
-    if missing is not None:
-        markers = [missing] if pd.api.types.is_scalar(missing) else missing
-        missing = [str(marker).strip() for marker in markers]
-    zero = options.get("zero")
-    zero = [] if zero is None else [zero] if pd.api.types.is_scalar(zero) else zero
-    style = Style("the table", options.get("delimiter"), options.get("decimal"), missing, held)
-    style.zeros = {str(marker).strip() for marker in zero}
+    _check_options(*map(options.get, ("x", "y", "wkt", "encoding", "decimal", "header_row")))
+    if (crs := options.get("crs")) is not None:
+        options["crs"] = False if is_none(crs) else parse_crs(crs)
+    missing, zeros = _markers(options.get("missing")), _markers(options.get("zero")) or ()
+    style = Style("the table", *map(options.get, ("delimiter", "decimal")), missing, zeros, held)
     if isinstance(path, pd.DataFrame):
         return restyled(path, style)[0]
     file, inner = _existing(path)
     if inner and options.get("layer") not in (None, inner):
         raise InputError(f"{path} names a layer already. Leave {option('layer')} out.")
     try:
-        frame = _load(file, style, options | ({"layer": inner} if inner else {}))
+        with ONE_AT_A_TIME, _without_collecting():
+            frame = _load(file, style, options | ({"layer": inner} if inner else {}))
+            return _selected(frame, file.name, held, options)
     except OSError as error:
         raise InputError(f"{file} could not be read: {error.strerror or error}.") from error
+    except MemoryError:
+        raise limits.too_large_for_memory(file.name) from None
+
+
+def _markers(given: Any) -> list[str] | None:
+    listed = [given] if pd.api.types.is_scalar(given) else given
+    return None if given is None else [str(marker).strip() for marker in listed]
+
+
+def _selected(
+    frame: pd.DataFrame, name: str, held: ColumnWarnings, options: dict[str, Any]
+) -> pd.DataFrame:
+    """Keep the rows that were asked for, and give them the geometry that was asked for."""
+    x, y, wkt, crs = map(options.get, ("x", "y", "wkt", "crs"))
     if len(frame) == 0:
-        raise InputError(f"{file.name} has no rows.")
+        raise InputError(f"{name} has no rows.")
     rows, geometry = frame.index, options.get("geometry", True)
-    asked = filters.conditions(options.get("where"), frame.columns, file.name)
-    frame = filters.select(frame, asked, file.name, held)
+    asked = filters.conditions(options.get("where"), frame.columns, name)
+    frame = filters.select(frame, asked, name, held)
     if isinstance(frame, gpd.GeoDataFrame):
         located = not frame.geometry.isna().all()
         if geometry and located and x is None and wkt is None:
-            return _labelled(frame, crs, file.name)
+            return without_placeholders(_labelled(frame, crs, name), name)
         frame = pd.DataFrame(frame.drop(columns=frame.geometry.name))
     if geometry:
-        frame = with_geometry(frame, file.name, x, y, wkt, crs)
+        frame = with_geometry(frame, name, x, y, wkt, crs)
     if asked and not any(rows.names) and rows.is_unique:
         return frame.set_axis(rows.get_indexer(frame.index))
     return frame.reset_index(drop=not any(rows.names))
@@ -194,32 +209,33 @@ def _load(file: Path, style: Style, options: dict[str, Any]) -> pd.DataFrame:
     layer, encoding, header_row = map(options.get, ("layer", "encoding", "header_row"))
     with ExitStack() as stack:
         if file.suffix.lower() in (".zip", ".shz") and file.is_file():
-            folder = stack.enter_context(archives.unpacked(file))
-            file, layer = archives.member(folder, layer, file.name)
+            file, layer = stack.enter_context(archives.unpacked(file, layer))
         elif file.is_dir() and file.suffix.lower() != ".gdb":
-            file, layer = archives.member(file, layer, file.name)
+            file, layer = archives.in_folder(file, layer)
         file = stack.enter_context(apart_from_qgis(file))
-        kind, style.name, frame = _kind(file), file.name, None
+        kind, style.name = _kind(file), file.name
         usable = _OPTIONS[kind]
-        if kind in ("layer", "Parquet"):
-            parquet = kind == "Parquet"
-            frame = (
-                vector.read_parquet(file) if parquet else vector.read_layer(file, layer, encoding)
-            )
+        if kind == "workbook":
+            style.delimiter = None
+            frame = table.from_grid(workbook.read(file, layer), style, header_row)
+        elif kind == "text":
+            frame = table.from_text(as_utf8(_text(file), encoding, file.name), style, header_row)
+        else:
+            whole = {"Parquet": vector.read_parquet, "Stata": stata.read}.get(kind)
+            frame = whole(file) if whole else vector.read_layer(file, layer, encoding)
             frame, had_text_numbers = restyled(frame, style)
             usable = usable | {"decimal"} if had_text_numbers else usable
-        for name, value in (options | {"layer": layer}).items():
-            if value is not None and name in {"layer", *_OPTIONS["text"]} - usable:
-                warn(f"{option(name)} was ignored: it does not apply to {file.name}.")
-        if frame is not None:
-            return frame
-        data = file.read_bytes()
-    if kind == "workbook":
-        return table.from_sheet(sheet_rows(data, layer, file.name), style, header_row)
-    if data.startswith(b"\x1f\x8b"):
-        with reported(file.name, "could not be unpacked", "Copy it again."):
-            data = gzip.decompress(data)
-    return table.from_text(as_utf8(data, encoding, file.name), style, header_row)
+    for name, value in (options | {"layer": layer}).items():
+        if value is not None and name in {"layer", *_OPTIONS["text"]} - usable:
+            warn(f"{option(name)} was ignored: it does not apply to {file.name}.")
+    return frame
+
+
+def _text(file: Path) -> bytes:
+    limits.check(file.name, text=file.stat().st_size)
+    with file.open("rb") as stream:
+        packed = stream.read(2) == b"\x1f\x8b"
+    return archives.gunzipped(file) if packed else file.read_bytes()
 
 
 def _kind(file: Path) -> str:
@@ -231,8 +247,10 @@ def _kind(file: Path) -> str:
     suffix = file.suffix.lower()
     if not head:
         raise InputError(f"{file.name} is empty.")
-    if JSON_ROWS.match(head):
+    if CENSUS_ROWS.match(head):
         return "text"
+    if stata.is_stata(file, head):
+        return "Stata"
     if suffix in (".parquet", ".geoparquet") or head.startswith(b"PAR1\x15"):
         return "Parquet"
     if suffix == ".tab" and not head.lstrip().lower().startswith(b"!table"):

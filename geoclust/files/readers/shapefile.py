@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import codecs
+import re
 import struct
 from pathlib import Path
 
@@ -10,6 +12,14 @@ from geoclust.files.readers.decoding import guess_code_page, is_utf8
 
 # dBASE language drivers "none" and "the writer's own ANSI code page".
 _UNNAMED_CODE_PAGES = (0, 0x57)
+_PAGES = {
+    "65001": "UTF-8",
+    "20866": "KOI8-R",
+    "28605": "ISO-8859-15",
+    "54936": "GB18030",
+    "SJIS": "CP932",
+    "EUC": "EUC-JP",
+}
 
 
 def _sidecar(path: Path, suffix: str) -> Path | None:
@@ -50,13 +60,28 @@ def attribute_encoding(path: Path, encoding: str | None) -> str | None:
             f"{path.name} has {shapes:,} shapes but {table.name} has {count:,} rows, so they "
             "cannot be paired. Export the Shapefile again."
         )
-    if encoding or _sidecar(path, ".cpg"):
+    label = _sidecar(path, ".cpg")
+    if encoding := encoding or (label and _code_page(label)):
         return encoding
     fields = [data[at : at + 11] for at in range(32, start - 1, 32)]
     text = b" ".join([*fields, data[start:]])
     if is_utf8(text):
         return "utf-8"
     return guess_code_page(text, table.name) if data[29] in _UNNAMED_CODE_PAGES else None
+
+
+def _code_page(label: Path) -> str | None:
+    """Read a .cpg file, where ArcGIS writes such names as ANSI 1250, OEM 866, 88591 or 65001."""
+    name = label.read_bytes()[:100].decode("ascii", "ignore").replace("\0", "").strip().upper()
+    if number := re.fullmatch(r"(?:ANSI|OEM|ISO|CP|WINDOWS|MS|IBM)?[-_ ]?(\d[-_\d]*)", name):
+        digits = re.sub(r"\D", "", number[1])
+        part = re.fullmatch(r"(?:8859|2859)(\d+)", digits)
+        name = f"ISO-8859-{part[1]}" if part else _PAGES.get(digits, f"CP{digits}")
+    try:
+        known = codecs.lookup(name := _PAGES.get(name, name)).name
+    except LookupError:
+        return None
+    return "UTF-8" if known == "utf-8" else known.replace("iso8859", "iso-8859").replace("_", "-")
 
 
 def _cut_short(file: Path) -> InputError:

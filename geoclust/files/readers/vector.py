@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+import zipfile
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError
 from geoclust.files.gdal import plain_path, reported
 from geoclust.files.names import choose, unused
-from geoclust.files.readers import shapefile, surfaces
+from geoclust.files.readers import archives, limits, shapefile, surfaces
 
 SUFFIXES = {
     *(".gpkg", ".shp", ".dbf", ".fgb", ".gdb", ".sqlite", ".tab", ".mif"),
@@ -32,7 +33,7 @@ def read_parquet(path: Path) -> pd.DataFrame:
     import pyarrow.parquet
 
     with reported(path.name, "could not be read", _DAMAGED):
-        spatial = b"geo" in (pyarrow.parquet.read_schema(path).metadata or {})
+        spatial = _check_parquet(path)
         frame = gpd.read_parquet(path) if spatial else pd.read_parquet(path)
         for field in pyarrow.parquet.read_schema(path):
             whole = pyarrow.types.is_integer(field.type) or pyarrow.types.is_boolean(field.type)
@@ -40,6 +41,32 @@ def read_parquet(path: Path) -> pd.DataFrame:
                 column = pyarrow.parquet.read_table(path, columns=[field.name])[0]
                 frame[field.name] = pd.array(column.to_pylist())
     return frame
+
+
+def _check_parquet(path: Path) -> bool:
+    """Refuse a file that is too large or too deeply nested, and tell whether it has geometry."""
+    import pyarrow.parquet
+
+    with pyarrow.parquet.ParquetFile(path) as file:
+        about = file.metadata
+        size = sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
+        values = max(about.num_rows * about.num_columns, size // 8)
+        limits.check(path.name, values=values, columns=about.num_columns)
+        geo = json.loads((file.schema_arrow.metadata or {}).get(b"geo", "{}"))
+        for name in set(geo.get("columns", ())) & set(file.schema_arrow.names):
+            batches = file.iter_batches(columns=[name])
+            for row, wkb in enumerate(one for batch in batches for one in batch[0].to_pylist()):
+                if isinstance(wkb, bytes) and limits.wkb_is_too_deep(wkb):
+                    raise limits.too_deep(path.name, row)
+    return bool(geo)
+
+
+def _check_size(path: Path) -> None:
+    if path.suffix.lower() == ".kmz":
+        with zipfile.ZipFile(path) as archive:
+            archives.check_members(archive.infolist(), path.name)
+    elif path.suffix.lower() in archives.TEXTS:
+        limits.check(path.name, text=path.stat().st_size)
 
 
 def read_layer(path: Path, layer: str | None, encoding: str | None) -> pd.DataFrame:
@@ -51,8 +78,8 @@ def read_layer(path: Path, layer: str | None, encoding: str | None) -> pd.DataFr
         encoding = shapefile.attribute_encoding(path, encoding)
     advice = f"{_DAMAGED} If its text is the cause, set {option('encoding')}."
     with reported(path.name, "could not be read", advice), plain_path(path) as file:
-        known = [str(name) for name, _ in pyogrio.list_layers(file)]
-        offered = [name for name in known if name not in _QGIS_TABLES]
+        _check_size(path)
+        offered = [name for name in _layers(file) if name not in _QGIS_TABLES]
         source = {"layer": choose(layer, offered, "layer", path.name), "encoding": encoding}
         info = pyogrio.read_info(file, **source)
         frame = pyogrio.read_dataframe(file, fid_as_index=True, on_invalid=_on_invalid(), **source)
@@ -76,6 +103,16 @@ def read_layer(path: Path, layer: str | None, encoding: str | None) -> pd.DataFr
     return frame.reset_index(drop=True)
 
 
+def _layers(path: Path) -> list[str]:
+    """List the layers, and the tables of a SQLite file that has none, which GDAL passes over."""
+    known = [str(name) for name, _ in pyogrio.list_layers(path)]
+    if known or path.suffix.lower() != ".sqlite":
+        return known
+    query = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite_%'"
+    tables = pyogrio.read_dataframe(path, sql=query)["name"]
+    return [name for name in tables if name not in ("geometry_columns", "spatial_ref_sys")]
+
+
 def _fits_the_globe(frame: gpd.GeoDataFrame) -> bool:
     return bool((abs(frame.total_bounds) <= [180.001, 90.001] * 2).all())
 
@@ -92,7 +129,7 @@ def _restore_ids(frame: pd.DataFrame, path: Path) -> None:
 
     text, at = data.decode("utf-8-sig", "replace"), 0
     decoder = json.JSONDecoder(object_hook=note, strict=False)
-    with suppress(ValueError):  # GDAL forgives more than json does.
+    with suppress(ValueError, RecursionError):  # GDAL forgives more than json does.
         while (at := text.find("{", at)) >= 0:
             at = decoder.raw_decode(text, at)[1]
     if len(ids) == len(frame) and set(map(type, ids)) - {type(None)} == {int}:

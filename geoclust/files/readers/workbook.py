@@ -1,7 +1,7 @@
-"""A workbook's sheet to rows of cells.
+"""A workbook's sheet to a grid of cells.
 
 openpyxl reads xlsx, because it also sees hidden rows, formulas and zeros that a format adds.
-calamine reads xls, xlsb and ods.
+calamine reads xls, xlsb and ods, and the xlsx files that openpyxl cannot.
 """
 
 from __future__ import annotations
@@ -9,15 +9,18 @@ from __future__ import annotations
 import datetime
 import io
 import re
-import warnings
-from collections.abc import Iterable, Iterator
+import zipfile
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, counted, listing, warn
-from geoclust.files.names import choose
-from geoclust.files.readers.rows import Row
+from geoclust.files.gdal import overheard
+from geoclust.files.names import choose, how_to_choose
+from geoclust.files.readers import archives, limits, sheet_sizes
+from geoclust.files.readers.grid import Grid
 
 Cells = dict[tuple[int, int], Any]  # the values that are not empty, by row and column from 1
 
@@ -27,28 +30,49 @@ class _Sheet(NamedTuple):
     visible: bool
     cells: Cells
     merged: list[tuple[int, int, int]]  # the first row, the last row and the first column
+    hidden: Sequence[int] = ()  # rows
+    unsaved: Sequence[str] = ()  # formulas with no result, which would pass for missing
 
 
-def sheet_rows(data: bytes, layer: str | None, name: str) -> list[Row]:
-    """Give the non-empty rows of the chosen sheet, or of the only visible one with data."""
-    if data.startswith(b"PK") and b"xl/workbook.xml" in data:
-        book = _open_xlsx(data, name, values=True)
-        sheet = _chosen(map(_xlsx_sheet, book.worksheets), layer, name)
-        _check_xlsx(book[sheet.title], sheet.cells, data, name)
-    else:
-        sheet = _chosen(_other_sheets(data, name), layer, name)
+def read(path: Path, layer: str | None) -> Grid:
+    """Give the cells of the chosen sheet, or of the only visible one with data."""
+    name = path.name
+    with _readable(name):
+        sheets = _sheets(path)
+    sheet = _chosen(sheets, layer, name)
+    if sheet.unsaved:
+        raise InputError(
+            f"{name} has formulas with no saved result, in {listing(sheet.unsaved)}. "
+            "Open it in Excel or LibreOffice and save it again."
+        )
     found: dict[int, dict[int, Any]] = {}
     for (row, column), value in sheet.cells.items():
         found.setdefault(row, {})[column] = value
+    if hidden := [row for row in sheet.hidden if row in found]:
+        warn(
+            f"{name} has {counted(len(hidden), 'hidden row')} ({listing(hidden)}). Hidden and "
+            "filtered rows are read like the others: delete them to leave them out."
+        )
+    rows, columns = sorted(found), sorted(set().union(*found.values()))
+    limits.check(name, cells=len(rows) * len(columns))
     for first, last, column in sheet.merged:
         # A cell merged downwards shows its value beside every row that it spans.
-        for row in found.keys() & range(first, last + 1) if (first, column) in sheet.cells else ():
-            found[row][column] = sheet.cells[first, column]
-    columns = sorted(set().union(*found.values()))
-    return [
-        Row(row, [found[row].get(at, "") for at in columns], row > 1 and row - 1 not in found)
-        for row in sorted(found)
-    ]
+        if (first, column) in sheet.cells:
+            for row in rows[bisect_right(rows, first) : bisect_right(rows, last)]:
+                found[row][column] = sheet.cells[first, column]
+    return Grid({row: [found[row].get(at, "") for at in columns] for row in rows})
+
+
+def _sheets(path: Path) -> list[_Sheet]:
+    limits.check(path.name, text=path.stat().st_size)
+    data = path.read_bytes()
+    if data.startswith(b"PK"):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        archives.check_members(archive.infolist(), path.name)
+        if "xl/workbook.xml" in archive.namelist() and (sheets := _xlsx_sheets(data)):
+            return sheets
+        sheet_sizes.check(archive, path.name)
+    return _other_sheets(data)
 
 
 def _chosen(sheets: Iterable[_Sheet], layer: str | None, name: str) -> _Sheet:
@@ -59,7 +83,7 @@ def _chosen(sheets: Iterable[_Sheet], layer: str | None, name: str) -> _Sheet:
     if layer is None and len(tables) == 1 and len(offered) > 1:
         warn(
             f"Sheet {tables[0].title!r} of {name} was read, as its other sheets hold only notes. "
-            f"Choose a sheet with {option('layer')}."
+            f"Choose a sheet {how_to_choose(tables[0].title, name)}."
         )
         offered = tables
     by_title = {sheet.title: sheet for sheet in offered}
@@ -85,6 +109,8 @@ def _plain(value: Any) -> Any:
 def _readable(name: str) -> Iterator[None]:
     try:
         yield
+    except (InputError, MemoryError, PermissionError):
+        raise
     except Exception as error:  # A damaged workbook fails in zipfile, XML parsers or the library.
         raise InputError(
             f"{name} is not a readable xlsx, xls or ods workbook ({error}). If it has a password, "
@@ -92,70 +118,76 @@ def _readable(name: str) -> Iterator[None]:
         ) from error
 
 
-def _other_sheets(data: bytes, name: str) -> list[_Sheet]:
+def _other_sheets(data: bytes) -> list[_Sheet]:
     import python_calamine as calamine
 
-    sheets = []
-    with _readable(name):
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        for about in book.sheets_metadata:
-            if about.typ != calamine.SheetTypeEnum.WorkSheet:
-                continue
-            sheet, cells = book.get_sheet_by_name(about.name), {}
-            for row, line in enumerate(sheet.to_python(skip_empty_area=False), 1):
-                for column, value in enumerate(map(_plain, line), 1):
-                    whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
-                    if value != "":
-                        cells[row, column] = int(value) if whole else value
-            ranges = getattr(sheet, "merged_cell_ranges", None) or ()  # not in every version
-            merged = [(top + 1, bottom + 1, left + 1) for (top, left), (bottom, _) in ranges]
-            visible = about.visible == calamine.SheetVisibleEnum.Visible
-            sheets.append(_Sheet(about.name, visible, cells, merged))
+    sheets, book = [], calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+    for about in book.sheets_metadata:
+        if about.typ != calamine.SheetTypeEnum.WorkSheet:
+            continue
+        sheet, cells = book.get_sheet_by_name(about.name), {}
+        for row, line in enumerate(sheet.to_python(skip_empty_area=False), 1):
+            for column, value in enumerate(
+                map(_plain, line) if line.count("") < len(line) else (), 1
+            ):
+                whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
+                if value != "":
+                    cells[row, column] = int(value) if whole else value
+        ranges = getattr(sheet, "merged_cell_ranges", None) or ()  # not in every version
+        merged = [(top + 1, bottom + 1, left + 1) for (top, left), (bottom, _) in ranges]
+        visible = about.visible == calamine.SheetVisibleEnum.Visible
+        sheets.append(_Sheet(about.name, visible, cells, merged))
     return sheets
 
 
-def _open_xlsx(data: bytes, name: str, values: bool) -> Any:
+def _xlsx_sheets(data: bytes) -> list[_Sheet]:
+    """Return the sheets that have cells, or none if openpyxl cannot read the workbook."""
     import openpyxl
 
-    with _readable(name), warnings.catch_warnings():
-        # openpyxl warns of styles and extensions that it could not write back.
-        warnings.simplefilter("ignore", UserWarning)
-        return openpyxl.load_workbook(io.BytesIO(data), data_only=values, keep_links=False)
-
-
-def _stored(sheet: Any) -> Iterable[Any]:
-    # iter_rows creates every cell of the used range, which formatting can make enormous, so the
-    # private store is used for as long as openpyxl has it.
-    if isinstance(store := getattr(sheet, "_cells", None), dict):
-        return store.values()
-    return (cell for row in sheet.iter_rows() for cell in row)
+    try:
+        # It warns of styles and extensions that it could not write back.
+        with overheard():
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
+            return [sheet for sheet in map(_xlsx_sheet, book.worksheets) if sheet.cells]
+    except MemoryError:
+        raise
+    except Exception:  # It fails in many ways on what programs other than Excel write.
+        return []
 
 
 def _xlsx_sheet(sheet: Any) -> _Sheet:
-    cells = {}
-    for cell in _stored(sheet):
-        value = _plain(cell.value)
-        if isinstance(value, int) and value >= 0 and re.fullmatch("00+", cell.number_format):
-            value = str(value).zfill(len(cell.number_format))
-        if value != "":
-            cells[cell.row, cell.column] = value
-    merged = [(one.min_row, one.max_row, one.min_col) for one in sheet.merged_cells.ranges]
-    return _Sheet(sheet.title, sheet.sheet_state == "visible", cells, merged)
+    from openpyxl.cell.read_only import ReadOnlyCell
+
+    cells, blank = {}, set()
+    with _parser(sheet, values=True) as parser:
+        for cell in (ReadOnlyCell(sheet, **one) for _, row in parser.parse() for one in row):
+            value = _plain(cell.value)
+            if isinstance(value, int) and value >= 0 and re.fullmatch("00+", cell.number_format):
+                value = str(value).zfill(len(cell.number_format))
+            if value != "":
+                cells[cell.row, cell.column] = value
+            elif cell.data_type == "n":  # A formula that gives the empty text has the type "str".
+                blank.add((cell.row, cell.column))
+    ranges = parser.merged_cells.mergeCell if parser.merged_cells else ()
+    merged = [(one.min_row, one.max_row, one.min_col) for one in ranges if one.min_row]
+    sizes = parser.row_dimensions.items()
+    hidden = [int(row) for row, size in sizes if size.get("hidden") in ("1", "true")]
+    with _parser(sheet, values=False) as parser:
+        written = (ReadOnlyCell(sheet, **one) for _, row in parser.parse() for one in row)
+        formulas = (cell for cell in written if cell.data_type == "f") if blank else ()
+        unsaved = [cell.coordinate for cell in formulas if (cell.row, cell.column) in blank]
+    return _Sheet(sheet.title, sheet.sheet_state == "visible", cells, merged, hidden, unsaved)
 
 
-def _check_xlsx(sheet: Any, cells: Cells, data: bytes, name: str) -> None:
-    """Refuse formulas saved without a result, which pass for missing; warn of hidden rows."""
-    # A formula whose result is the empty text is stored with the type "str".
-    if blank := {c.coordinate for c in _stored(sheet) if c.value is None and c.data_type == "n"}:
-        written = _stored(_open_xlsx(data, name, values=False)[sheet.title])
-        if lost := [c.coordinate for c in written if c.data_type == "f" and c.coordinate in blank]:
-            raise InputError(
-                f"{name} has formulas with no saved result, in {listing(lost)}. "
-                "Open it in Excel or LibreOffice and save it again."
-            )
-    rows = {row for row, _ in cells}
-    if hidden := [row for row, size in sheet.row_dimensions.items() if size.hidden and row in rows]:
-        warn(
-            f"{name} has {counted(len(hidden), 'hidden row')} ({listing(hidden)}). Hidden and "
-            "filtered rows are read like the others: delete them to leave them out."
-        )
+@contextmanager
+def _parser(sheet: Any, *, values: bool) -> Iterator[Any]:
+    """Give openpyxl's private parser: its public ways create every cell of a range, however large.
+
+    Should that parser change, calamine reads the workbook.
+    """
+    from openpyxl.worksheet._reader import WorkSheetParser
+
+    book = sheet.parent
+    dates = book.epoch, book._date_formats, book._timedelta_formats
+    with sheet._get_source() as source:
+        yield WorkSheetParser(source, sheet._shared_strings, values, *dates)
