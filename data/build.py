@@ -83,6 +83,16 @@ def nc_sids() -> gpd.GeoDataFrame:
     return counties.to_crs("EPSG:32119").sort_values("fips", ignore_index=True)
 
 
+def burkitt() -> gpd.GeoDataFrame:
+    """Cases of Burkitt's lymphoma in Uganda's West Nile district, with their dates of onset."""
+    source = gpd.read_file(Path(libpysal.__file__).parent / "examples/burkitt/burkitt.shp")
+    # T counts days, of which 1 January 1960 is the first. The file's DATE counts them from 1900.
+    dates = pd.Timestamp("1959-12-31") + pd.to_timedelta(source["T"], unit="D")
+    assert (dates == pd.to_datetime(source["DATE"]) + pd.DateOffset(years=60)).all()
+    columns = {"date": dates, "age": source["AGE"].astype("int64")}
+    return gpd.GeoDataFrame(columns, geometry=source.geometry)
+
+
 def tutorial(counties: gpd.GeoDataFrame, folder: Path) -> None:
     """Write the infant deaths as agencies hand data out: boundaries, and a table with notes."""
     shapes = counties[["fips", "name", "geometry"]].rename(
@@ -113,6 +123,7 @@ def main() -> None:
             "grid": grid(),
             "albuquerque_tracts": albuquerque_tracts(),
             "nc_sids": nc_sids(),
+            "burkitt": burkitt(),
         }
     for name, layer in layers.items():
         path = Path(__file__).with_name(f"{name}.gpkg")

@@ -22,6 +22,7 @@ if TYPE_CHECKING:  # for editors and type checkers
     from geoclust.methods.ripley_k import *
     from geoclust.methods.runs import *
     from geoclust.methods.scan import *
+    from geoclust.methods.space_time import *
     from geoclust.study.compare import *
     from geoclust.study.power import *
     from geoclust.study.screen import *

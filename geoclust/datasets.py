@@ -18,7 +18,7 @@ def names() -> list[str]:
     -------
     list of str
     """
-    return ["albuquerque_tracts", "grid", "nc_sids", "southeast_counties"]
+    return ["albuquerque_tracts", "burkitt", "grid", "nc_sids", "southeast_counties"]
 
 
 def load(name: str) -> gpd.GeoDataFrame:
@@ -34,6 +34,8 @@ def load(name: str) -> gpd.GeoDataFrame:
         ``"nc_sids"``: North Carolina's 100 counties with ``fips``, ``name``, and the sudden infant
         ``deaths``, ``births`` and ``nonwhite_births`` of 1974 to 1984 (Cressie 1993). Each count
         also comes by period, as in ``deaths_1974_78`` and ``deaths_1979_84``.
+        ``"burkitt"``: 188 cases of Burkitt's lymphoma in Uganda's West Nile district, as points
+        with no CRS, with their ``date`` of onset, 1961 to 1975, and ``age`` (Williams et al. 1978).
         ``"grid"``: 20 × 20 unit squares with ``row`` and ``column``, and no CRS.
 
     Returns

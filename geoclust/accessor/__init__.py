@@ -12,8 +12,9 @@ from geoclust.accessor.locations import LocationMethods
 from geoclust.accessor.neighbors import NeighborMethods
 from geoclust.accessor.reports import ReportMethods
 from geoclust.accessor.scans import ScanMethods
-from geoclust.accessor.spots import SpotMethods
 from geoclust.accessor.screens import ScreenMethods
+from geoclust.accessor.space_time import SpaceTimeMethods
+from geoclust.accessor.spots import SpotMethods
 from geoclust.accessor.studies import StudyMethods
 from geoclust.accessor.tables import TableMethods
 
@@ -22,6 +23,7 @@ class ClustAccessor(
     NeighborMethods,
     SpotMethods,
     ScanMethods,
+    SpaceTimeMethods,
     EventMethods,
     LocationMethods,
     CategoryMethods,

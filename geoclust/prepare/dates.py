@@ -87,6 +87,13 @@ def read_dates(series: pd.Series, notes: Notes) -> Dates:
     return Dates(codes, values, *_from_text(values, series, notes))
 
 
+def spells_a_date(text: str) -> bool:
+    """Tell whether a text, such as a column's name, has the form of a date or a year."""
+    parts = (_fields(text) or ("", {}))[1]
+    month = any(name.startswith(parts.get("name", "")) for name in _MONTHS.split())
+    return bool((parts and month) or re.fullmatch(r"(?:19|20)\d\d(?:[0-5]\d(?:[0-3]\d)?)?", text))
+
+
 def _is_blank(value: Any) -> bool:
     return isinstance(value, str) and (
         (word := value.strip().casefold()) == "nat" or cells.is_gap(word)

@@ -9,6 +9,8 @@ import pandas as pd
 
 from geoclust.errors import counted
 
+_DAYS = {"hour": 1 / 24, "day": 1, "week": 7, "month": 30.4375, "quarter": 91.3125, "year": 365.25}
+
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
@@ -30,3 +32,18 @@ class Timeline:
     def span(self, first: int, last: int) -> str:
         """Name a run of periods: ``2024-03 to 2024-05``."""
         return self.texts[first] + ("" if first == last else f" to {self.texts[last]}")
+
+    def name(self, period: int) -> str:
+        """Name a period in a sentence: ``2024-03``, ``period 7``, ``the week of 2024-03-04``."""
+        text = self.texts[period]
+        if self.edges is None:
+            return f"period {text}"
+        if self.unit != "week" or "W" in text:
+            return text
+        begins = str(self.edges[:-1][period]).startswith(text)
+        return f"the {self.length(1).removeprefix('1 ')} {'of' if begins else 'to'} {text}"
+
+    @property
+    def mean_days(self) -> float | None:
+        """The days in a usual period, if there is a calendar."""
+        return _DAYS[self.unit] * self.size if self.edges is not None else None

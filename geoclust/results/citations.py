@@ -12,6 +12,12 @@ WORKS = {
     "inhomogeneous populations. Journal of the Royal Statistical Society, Series B 52, 73–104.",
     "Kulldorff 1997": "Kulldorff, M. (1997). A spatial scan statistic. Communications in "
     "Statistics: Theory and Methods 26, 1481–1496.",
+    "Kulldorff 2001": "Kulldorff, M. (2001). Prospective time periodic geographical disease "
+    "surveillance using a scan statistic. Journal of the Royal Statistical Society, Series A 164, "
+    "61–72.",
+    "Kulldorff et al. 2005": "Kulldorff, M., Heffernan, R., Hartman, J., Assunção, R. and "
+    "Mostashari, F. (2005). A space-time permutation scan statistic for disease outbreak "
+    "detection. PLoS Medicine 2, e59.",
     "Moran 1950": "Moran, P. A. P. (1950). Notes on continuous stochastic phenomena. Biometrika "
     "37, 17–23.",
     "Myllymäki et al. 2017": "Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. "

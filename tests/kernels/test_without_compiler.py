@@ -53,6 +53,10 @@ VARIANTS = {
         {"column": "marked", "shape": "flexible", "max_units": 5},
         {"column": "cases", "population": "people", "shape": "flexible", "max_units": 5},
     ],
+    "space_time_scan": [
+        {"column": "cases", "time": "when", "max_share": 0.2, "direction": "both"},
+        {"column": "cases", "time": "when", "expected": "people", "overdispersion": True},
+    ],
     "runs_test": [{"column": "kind"}, {"column": "marked", "weights": 4}],
     "local_runs_test": [{"column": "kind", "weights": "rook"}],
     "hopkins": [{"observed": "marked", "m": 5}, {"columns": ["a", "b"], "torus": True}],
@@ -73,6 +77,7 @@ def numbers():
     layer = counties.iloc[counties.distance(counties.centroid.iloc[0]).argsort()[:40]]
     a, b, c = np.random.default_rng(0).random((3, len(layer)))
     layer = layer.assign(a=a, b=b, marked=c < 0.4, people=100 + 900 * a, cases=(30 * b).astype(int))
+    layer["when"] = np.arange(len(layer)) % 4
     clust = layer.assign(kind=np.array(list("xyz"))[(3 * c).astype(int)]).clust
     found = {}
     with warnings.catch_warnings(action="ignore", category=geoclust.GeoclustWarning):
