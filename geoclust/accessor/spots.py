@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from geoclust.accessor.base import FrameMethods
 from geoclust.catalogue.docstrings import documented
 from geoclust.errors import Notes
-from geoclust.options import Kind, Progress
+from geoclust.options import CountModel, Kind, Progress
 
 if TYPE_CHECKING:
     from geoclust.methods.hot_spots import HotSpotsResult
@@ -24,7 +24,7 @@ class SpotMethods(FrameMethods):
         kind: Kind = None,
         population: Any = None,
         expected: Any = None,
-        model: Literal["poisson", "binomial"] | None = None,
+        model: CountModel = None,
         adjust: Any = None,
         strata: Any = None,
         weights: Any = None,

@@ -17,6 +17,7 @@ from geoclust.methods.hot_spots.design import Search
 from geoclust.methods.hot_spots.outliers import outliers
 from geoclust.methods.hot_spots.result import HotSpotsResult
 from geoclust.methods.hot_spots.testing import Scored, Tested
+from geoclust.prepare.addresses import by_place
 from geoclust.prepare.arguments import prepare_column
 from geoclust.prepare.column import Column
 from geoclust.prepare.features import Features
@@ -39,7 +40,7 @@ def hot_spots(
     kind: options.Kind = None,
     population: Any = None,
     expected: Any = None,
-    model: Literal["poisson", "binomial"] | None = None,
+    model: options.CountModel = None,
     adjust: Any = None,
     strata: Any = None,
     weights: Any = None,
@@ -102,26 +103,32 @@ def find_hot_spots(
             f"Hot spots need numbers, yes/no or counts, and these values are categories "
             f"({listing(column.categories)}). {pick}, or test them all with {analysis('scan')}."
         )
-    units, scored = column.units, Scored.of(column)
-    around, others = search.neighbourhoods(units, notes, runner)
+    # A user's own neighbours are rows, so only those found by distance can be places.
+    merged = column if search.has_links else by_place(column, notes)
+    around, others = search.neighbourhoods(merged.units, notes, runner)
+    scored = Scored.of(merged)
     tested = Tested.of(scored, around, search.direction)
-    spots, labels = tested.spots(search.alpha), np.zeros(len(units), np.int64)
-    areas = figures.ranked_areas(scored, around, spots)
-    for number, own in enumerate(areas, 1):
-        labels[own] = number
-    clusters, planar = figures.area_table(scored, tested, areas, labels, places)
+    spots = tested.spots(search.alpha)
+    unlike, labels = outliers(scored, around, spots), around.areas(spots, scored.scores)
+    units = column.units
+    if merged is not column:  # each row takes the answer of its place, and keeps its own figures
+        place, around = units.places, around.with_stacks(np.bincount(units.places))
+        tested = Tested(*(own[place] for own in tested))
+        spots, unlike, labels = spots[place], unlike[place], labels[place]
+        others = others.replace("other", "other place")
+    clusters, planar = figures.area_table(column, tested, labels, places)
     shown = figures.unit_figures(column, around, of_events)
     fields = column.fields() | ({"column": None, "expected": None} if of_events else {})
     del fields["risk"]
     return HotSpotsResult(
         **fields,
         notes=tuple(notes),
-        verdict="clustered" if areas else "not significant",
+        verdict="clustered" if spots.any() else "not significant",
         pvalue=float(tested.qvalues.min()),
         spots=_worded(units, spots, ["neither", "hot", "cold"], "spot"),
         pvalues=units.spread(tested.pvalues, "pvalue"),
         qvalues=units.spread(tested.qvalues, "qvalue"),
-        outliers=_worded(units, outliers(scored, around, spots), [None, "high", "low"], "outlier"),
+        outliers=_worded(units, unlike, [None, "high", "low"], "outlier"),
         clusters=clusters,
         labels=units.spread(labels, "cluster", "Int64"),
         n_hot=int((spots > 0).sum()),

@@ -49,6 +49,11 @@ class Search:
         direction = options.check(DIRECTION, direction)
         return cls(weights, radius, direction, options.check(shared.ALPHA, alpha))
 
+    @property
+    def has_links(self) -> bool:
+        """Whether the neighbours are contiguous or given, and not found by distance."""
+        return self.weights is not None and not isinstance(self.weights, int)
+
     def neighbourhoods(
         self, units: Units, notes: Notes, runner: Runner
     ) -> tuple[Neighbourhoods, str]:
@@ -60,7 +65,7 @@ class Search:
             return around, f"all others within {self.radius:,.10g} {units.unit}"
         if weights is None:
             weights = min(max(n // 16, _FEWEST_MEMBERS), _MEMBERS, n - 1) - 1
-        if not isinstance(weights, int):
+        if self.has_links:
             around = Neighbourhoods.of_links(links_among(units, weights, notes, runner))
             rule = f"{weights} neighbours" if isinstance(weights, str) else "given neighbours"
             return around, f"its {rule}"

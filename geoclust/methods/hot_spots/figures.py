@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from geoclust.methods.hot_spots.neighbourhoods import Neighbourhoods
-from geoclust.methods.hot_spots.testing import Scored, Tested
+from geoclust.methods.hot_spots.testing import Tested
 from geoclust.prepare.column import Column
 from geoclust.prepare.features import Features
 
@@ -51,18 +51,11 @@ def gi_star(values: np.ndarray, around: Neighbourhoods) -> np.ndarray:
     return np.where(known, _ratio(around.sums(x), spread), np.nan)
 
 
-def ranked_areas(scored: Scored, around: Neighbourhoods, spots: np.ndarray) -> list[np.ndarray]:
-    """Return the units of each area, from that whose scores stand out most."""
-    areas = around.areas(spots)
-    strengths = [spots[own[0]] * scored.scores[own].sum() / len(own) ** 0.5 for own in areas]
-    return [areas[at] for at in np.argsort(-np.round(strengths, 9), kind="stable")]
-
-
 def area_table(
-    scored: Scored, tested: Tested, areas: list[np.ndarray], labels: np.ndarray, places: Features
+    column: Column, tested: Tested, labels: np.ndarray, places: Features
 ) -> tuple[gpd.GeoDataFrame, list[Any]]:
     """Return a row for each area, and its outline on the plane. ``labels`` number the areas."""
-    column, units = scored.column, scored.column.units
+    units, areas = column.units, _by_area(labels)
 
     def sums(values: np.ndarray) -> np.ndarray:
         return np.bincount(labels, values, len(areas) + 1)[1:]
@@ -81,11 +74,12 @@ def area_table(
         figures = {"observed": inside.round().astype(np.int64), "expected": by_chance}
         figures["relative_risk"] = risks
 
-    # The centre is the most significant of the units whose own value is on the area's side.
-    beyond = tested.sides * (total - expected) > 0
-    order = tested.pvalues + ~beyond
-    centres = np.array([own[order[own].argmin()] for own in areas], np.int64)
-    rows = _rows_by_area(np.r_[labels, 0][units.of_row], len(areas))
+    # The centre is the unit that adds most to its area, and among equals the most significant.
+    excess = tested.sides * (total - expected)
+    centres = np.array(
+        [own[np.lexsort((tested.pvalues[own], -excess[own]))[0]] for own in areas], np.int64
+    )
+    rows = _by_area(np.r_[labels, 0][units.of_row])
     planar, outlines = places.outlines(
         [units.rows[own] for own in areas], units.coords, convex=False
     )
@@ -99,14 +93,15 @@ def area_table(
         **figures,
         "pvalue": np.array([tested.pvalues[own].min() for own in areas]),
         "qvalue": np.array([tested.qvalues[own].min() for own in areas]),
-        "share_beyond": sums(beyond) / sizes,
-        "center_name": pd.Series(places.names_of(units.rows[centres]), dtype=str),
+        "share_beyond": sums(excess > 0) / sizes,
+        "center_name": pd.Series(places.names_of(units.rows[centres], in_full=True), dtype=str),
     }
     outlines = gpd.GeoSeries(outlines, crs=places.geometry.crs)
     return gpd.GeoDataFrame(columns, geometry=outlines), planar
 
 
-def _rows_by_area(labels: np.ndarray, count: int) -> list[np.ndarray]:
-    rows = np.flatnonzero(labels)
-    rows = rows[np.argsort(labels[rows], kind="stable")]
-    return np.split(rows, np.searchsorted(labels[rows], np.arange(1, count + 1)))[1:]
+def _by_area(labels: np.ndarray) -> list[np.ndarray]:
+    """Return the positions that have each label from 1 up."""
+    found = np.flatnonzero(labels)
+    found = found[np.argsort(labels[found], kind="stable")]
+    return np.split(found, np.flatnonzero(np.diff(labels[found], prepend=0)))[1:]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -88,12 +88,19 @@ class Neighbourhoods:
         tally_classes(self.starts, self.runs, self.firsts, classes, origins, tally, keys, ends)
         return keys[: ends[-1]], ends
 
-    def areas(self, sides: np.ndarray) -> list[np.ndarray]:
-        """Return the units of each connected area of spots; ``sides`` are 1, −1, or 0 for none."""
+    def areas(self, sides: np.ndarray, scores: np.ndarray) -> np.ndarray:
+        """Number the connected areas of spots, from that whose scores stand out most.
+
+        ``sides`` are 1, −1, or 0 for a unit that is no spot and gets the number 0.
+        """
         spots, parents = np.flatnonzero(sides), np.arange(len(self.starts) - 1)
-        if not len(spots):
-            return []
         join_areas(self.starts, self.runs, sides[self.firsts[:-1]], parents)
-        roots = self.of_places(parents)[spots]
-        order = np.argsort(roots, kind="stable")
-        return np.split(spots[order], np.flatnonzero(np.diff(roots[order])) + 1)
+        own = np.unique(self.of_places(parents)[spots], return_inverse=True)[1]
+        strengths = np.bincount(own, (sides * scores)[spots]) / np.sqrt(np.bincount(own))
+        labels = np.zeros(len(sides), np.int64)
+        labels[spots] = np.argsort(np.argsort(-strengths.round(9), kind="stable"))[own] + 1
+        return labels
+
+    def with_stacks(self, sizes: np.ndarray) -> Neighbourhoods:
+        """Put so many coincident units in the place of each one."""
+        return replace(self, firsts=np.r_[0, sizes.cumsum()][self.firsts])

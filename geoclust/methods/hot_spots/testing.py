@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -59,8 +60,7 @@ class Scored:
         return cls(column, centred(scores), classes, law, centred(scores - lean))
 
 
-@dataclass(frozen=True)
-class Tested:
+class Tested(NamedTuple):
     """Each unit's p-value and q-value, and the side to which they belong: 1 or −1."""
 
     pvalues: np.ndarray
