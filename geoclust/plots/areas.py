@@ -37,6 +37,7 @@ def plot_areas(
     title: str,
     rest: str = NO_CLUSTER,
     n_units: int | None = None,
+    outliers: pd.Series | None = None,
     wrap: int = 75,
 ) -> Axes:
     """Colour the units by their area, and outline and number the areas.
@@ -49,6 +50,8 @@ def plot_areas(
     rows = legend.shown_rows(shapes, n_units)
     ax = maps.plot_map(ax, shapes[rows], legend.keys[rows], legend.colours, title=title, wrap=wrap)
     outline_areas(ax, outlines, looks)
+    if outliers is not None and (marks := mark_outliers(ax, shapes[rows], by_side(outliers, rows))):
+        style.legend(ax, [*ax.get_legend().legend_handles, *marks], columns=3)  # type: ignore[union-attr]
     return ax
 
 
@@ -63,6 +66,12 @@ def outline_areas(ax: Axes, outlines: Sequence[Any], looks: Sequence[Look]) -> N
             path = maps.polygon_path(shapes[chosen])
             ax.add_artist(PathPatch(path, fill=False, ec=style.INK, lw=width, ls=dashes, zorder=3))
     AreaLabels(ax, outlines, [look.label for look in looks[:MOST_NUMBERED]])
+
+
+def by_side(outliers: pd.Series, rows: np.ndarray) -> dict[str, np.ndarray]:
+    """Return the positions, among these rows, of the high outliers and of the low ones."""
+    sides = outliers.to_numpy(object, na_value="")[rows]
+    return {side: np.flatnonzero(sides == side) for side in OUTLIERS}
 
 
 def mark_outliers(ax: Axes, shapes: np.ndarray, outliers: Mapping[str, np.ndarray]) -> list[Any]:

@@ -34,6 +34,15 @@ _CODES = (
     r"(.*[_ ])?(fips|geoid|gisjoin|ags|insee|nuts_id|zip|zcta\w*|postcode|tract\w*)\d*",
     r".*code|.*\d\dcd|(.*[_ ])?(cd|id|key)|parcel|apn|pin|beat|zone|precinct|ward|district",
 )
+_US_STATES = dict(  # by the first two digits of a FIPS code
+    re.findall(
+        r"(\d\d)(\w\w)",
+        "01AL 02AK 04AZ 05AR 06CA 08CO 09CT 10DE 11DC 12FL 13GA 15HI 16ID 17IL 18IN 19IA 20KS 21KY "
+        "22LA 23ME 24MD 25MA 26MI 27MN 28MS 29MO 30MT 31NE 32NV 33NH 34NJ 35NM 36NY 37NC 38ND 39OH "
+        "40OK 41OR 42PA 44RI 45SC 46SD 47TN 48TX 49UT 50VT 51VA 53WA 54WV 55WI 56WY 60AS 66GU 69MP "
+        "72PR 78VI",
+    )
+)
 _COMPASS = (
     *("south-west", "south", "south-east"),
     *("west", "centre", "east"),
@@ -96,7 +105,20 @@ def _regions(table: pd.DataFrame, rows: np.ndarray, names: pd.Series | None) -> 
             if (told_apart, in_words) > most:
                 best = column if in_words else f"{column.name} " + column.astype("string")
                 most = told_apart, in_words
-    return best
+    return _us_states(table) if best is None else best
+
+
+def _us_states(table: pd.DataFrame) -> pd.Series | None:
+    """Return the states of US counties that have only their FIPS code."""
+    for column in _columns(table, r"(.*[_ ])?fips(_?code)?", ("string", "integer")):
+        codes = [text_of(code) for code in column.dropna().unique()]
+        states = {code: _US_STATES.get(code.zfill(5)[:2]) for code in codes}
+        if (
+            all(len(code) in (4, 5) and states[code] for code in codes)
+            and len({*states.values()}) > 1
+        ):
+            return column.astype(object).map(text_of).map(states)
+    return None
 
 
 def text_of(value: Any) -> str:

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import base64
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from matplotlib.colors import to_hex
 from PIL import Image
 
 from geoclust.plots import style
-from geoclust.report.hover import Tips, overlay
 
 _DPI = 200  # sharp in print and on dense screens
 
@@ -21,8 +19,6 @@ class Picture(NamedTuple):
 
     address: str
     width: int
-    key: Sequence[tuple[str, str]] = ()  # the colours and labels of a legend set as text
-    overlay: str = ""  # an SVG that lies over it
 
 
 def save(
@@ -48,18 +44,3 @@ def picture(draw: Callable[[], Any], dpi: int = _DPI) -> Picture:
     palette.save(stream, "png")
     encoded = base64.b64encode(stream.getvalue()).decode("ascii")
     return Picture(f"data:image/png;base64,{encoded}", round(120 * inches))
-
-
-def map_picture(draw: Callable[[], Any], tips: Tips) -> Picture:
-    """Embed a map with its legend as text, which fits names of any length and alphabet."""
-    key, drawn = [], []
-
-    def without_legend() -> Any:
-        drawn.append(ax := draw())
-        if (legend := ax.get_legend()) is not None:
-            for patch, text in zip(legend.get_patches(), legend.get_texts(), strict=True):
-                key.append((to_hex(patch.get_facecolor()), text.get_text().replace(r"\$", "$")))
-            legend.remove()
-        return ax
-
-    return picture(without_legend)._replace(key=key, overlay=overlay(drawn[0], tips))

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import base64
 import datetime
+import hashlib
 import re
 from collections.abc import Callable, Sequence
 from functools import cache
+from importlib import resources
 from typing import Any
 
 import jinja2
@@ -25,14 +28,22 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters["split_at_pvalues"] = re.compile(r"(\(p [=<] [\d.]+\))").split
+    templates.filters["split_at_pvalues"] = re.compile(r"(\(?\b[pq] [=<] \d\.\d+\)?)").split
     return templates
 
 
 def render(template: str, values: dict[str, Any]) -> str:
     """Return a whole HTML page."""
     today = datetime.date.today().isoformat()
-    return _templates().get_template(template).render(values, version=__version__, date=today)
+    script = _map_script() if values.get("maps") else None
+    made = _templates().get_template(template)
+    return made.render(values, version=__version__, date=today, script=script)
+
+
+def _map_script() -> dict[str, str]:
+    """Return the maps' script, and the hash by which the page allows it and no other."""
+    text = (resources.files("geoclust.report") / "templates" / "map.js").read_text("utf-8")
+    return {"text": text, "hash": base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}
 
 
 def page(result: Result) -> str:

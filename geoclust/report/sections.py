@@ -1,166 +1,88 @@
-"""What each part of the report shows, for a reader who is no statistician."""
+"""Lays out one result from what it declares: its summary, and its layers or its plot."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
-
-from geoclust.inference.settings import out_of_reach
-from geoclust.methods.ann.plot import RATIO_LABEL
-from geoclust.methods.neighbor_test.plot import plot_scales
-from geoclust.methods.ripley_k.plot import plot_k
 from geoclust.plots import style
-from geoclust.plots.distribution import histogram, mark_observed
-from geoclust.prepare.names import text_of
-from geoclust.report.atlas import map_of
-from geoclust.report.figures import map_picture, picture
-from geoclust.report.hover import Tips
-from geoclust.results.summary import percent, show_p
-from geoclust.study.compare import text as compare_text
+from geoclust.report.figures import picture
+from geoclust.results.looks import MOST_NUMBERED
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.axes import Axes
 
-    from geoclust.methods.neighbor_test.result import NeighborResult
-    from geoclust.methods.runs.result import RunsResult
-    from geoclust.study.compare.result import CompareResult
-    from geoclust.study.survey import Survey
+    from geoclust.results.base import Result
 
-_HALF = (4.9, 3.7)  # inches: two fit across a page, and one is legible on a phone
-_WHOLE = (5.6, 3.8)
-_MOST_CLUSTERS = 30
-_RATES = {
-    "yes_no": "If the mark is a threshold on a rate",
-    "numbers": "If these values are rates",
+
+class Guide(NamedTuple):
+    """What a reader who is no statistician needs beside a result."""
+
+    heading: str
+    asks: str = ""
+    about: str = ""
+    caption: str = ""  # of its plot, which is shown only if it has one
+    size: tuple[float, float] = (5.6, 3.3)
+
+
+GUIDES = {
+    "hot_spots": Guide(
+        "Where: the hot spots",
+        "Which neighbourhoods are high or low?",
+        "Each unit is judged together with its neighbours, so a hot spot need not be high itself. "
+        "The q-values allow for the number of neighbourhoods that were tried.",
+    ),
+    "space_time": Guide(
+        "When",
+        "Did any area have more than its usual share for a time?",
+        "The space-time scan tries every circle of nearby units over every run of periods, and its "
+        "p-values allow for the whole search. An area that is always high is no cluster in time.",
+        "The clusters, each with its observed and its expected cases over time.",
+        (7.6, 4.8),
+    ),
+    "scan": Guide(
+        "The best single clusters: the scan",
+        "Which one area differs most from the rest?",
+        "The scan tries every set of nearby units of one shape, and its p-values allow for the "
+        "whole search. A cluster's edge is approximate: a unit inside it need not be unusual.",
+    ),
+    "neighbors": Guide(
+        "Whether: the neighbour test",
+        "Are nearby units alike, over the whole map?",
+        caption="Orange shows how alike each unit is to its nearest 1, 2, 4 or more units. Blue is "
+        "what chance gives. The pattern is significant if the line leaves the blue anywhere. A bar "
+        "that runs off the plot has no limit on that side.",
+    ),
+    "runs": Guide(
+        "Categories of {subject}",
+        caption="A run is a stretch of one category in the list of a unit and its neighbours, "
+        "nearest first. Few runs mean that neighbours are alike.",
+    ),
 }
 
 
-def whether(found: Survey) -> dict[str, Any]:
-    """Lay out the neighbour test."""
-    result = found.neighbors
-    summary = result.summary()
-    return {
-        "lead": summary.headline.rstrip("."),
-        "sentence": (found.comparison or result).summary().answer,
-        "verdict": result.verdict,
-        "meaning": _meaning(result),
-        "facts": summary.facts,
-        "table": summary.tables[0],
-        "plot": picture(lambda: plot_scales(style.axes(None, (5.6, 3.3)), result, "")),
-    }
-
-
-def _meaning(result: NeighborResult) -> str:
-    if result.verdict == "not significant":
-        doubled = result.alternative == "two-sided"
-        few = out_of_reach(result.permutations, result.alpha, doubled=doubled)
-        return few or "That does not prove there is no pattern: a weak one can go unseen."
-    if result.verdict == "clustered" and result.kind in _RATES and result.strata is None:
-        return (
-            f"The test does not say why. {_RATES[result.kind]}, small populations alone can make "
-            "it cluster, and the counts behind it should be tested."
+def section(key: str, result: Result, mapped: dict[str, Any] | None) -> dict[str, Any]:
+    """Return what the page shows of a result. ``mapped`` is its map, if it has one."""
+    summary, outlines = result.summary(), result.layers().get("outlines")
+    guide = GUIDES.get(key, Guide(summary.title))
+    areas = []
+    if outlines is not None:
+        table = outlines.table.assign(
+            doubted=outlines.table.get("verdict", "clustered") != "clustered"
         )
-    return "The test does not say why." if result.permutations else ""
+        areas = list(table.sort_values("doubted", kind="stable")["summary"].items())
 
-
-def where(found: Survey) -> dict[str, Any]:
-    """Lay out the scan, and say why its answer can differ from the neighbour test's."""
-    scan, everywhere = found.scan, found.neighbors.verdict
-    summary, said = scan.summary(), scan.to_table()["summary"].tolist()
-    differ = ""
-    if scan.verdict == "clustered" and everywhere != "clustered":
-        differ = (
-            "The two answers can differ, because one small cluster adds little to an average over "
-            "the whole map. Two tests also give chance two tries, so weigh a close call with care."
-        )
-    elif scan.verdict == "not significant" and everywhere == "clustered":
-        differ = (
-            "The two answers can differ, because many small patches make no one circle stand out."
-        )
-    picture, caption = map_of(found)
-    return {
-        "lead": summary.headline.rstrip("."),
-        "sentence": summary.answer,
-        "verdict": scan.verdict,
-        "meaning": " ".join(filter(None, [differ, found.limit])),
-        "clusters": said[:_MOST_CLUSTERS],
-        "more": len(said[_MOST_CLUSTERS:]),
-        "facts": summary.facts,
-        "map": picture,
-        "caption": caption,
-    }
-
-
-def comparison(result: CompareResult) -> dict[str, Any]:
-    """Lay out the usual tests."""
-    shown = zip(compare_text.table(result).rows, compare_text.shown_rows(result), strict=True)
-    rows = [
-        {
-            "name": cells[0],
-            "trusted": row.test == "neighbors",
-            "verdict": row.verdict,
-            "pvalue": show_p(row.pvalue),
-            "rate": percent(row.false_alarm_rate),
-            "bar": round(100 * np.nan_to_num(row.false_alarm_rate), 1),
-            "too_many": row.false_alarm_rate > 2 * result.alpha,
-        }
-        for cells, row in shown
-    ]
-    return {
-        "alpha": result.alpha,
-        "fair_rate": percent(result.alpha),
-        "advice": compare_text.advice(result),
-        "risk": result.risk,
-        "rows": rows,
-        "table": compare_text.table(result, radii=True),
-        "key": compare_text.key(result),
-        "ann": result.ann.summary().whole_answer,
-        "k": result.ripley_k.summary().whole_answer,
-        "plots": _plots(result) if result.permutations else None,
-    }
-
-
-def _plots(result: CompareResult) -> dict[str, Any]:
-    def ann() -> Axes:
-        ax = style.axes(None, _HALF)
-        histogram(ax, result.standard_ann.null_distribution, "standard", "Random points (standard)")
-        histogram(ax, result.ann.null_distribution, "areal", "Random units (areal)")
-        mark_observed(ax, result.ann.statistic)
-        style.finish(ax, "", RATIO_LABEL, "Draws")
-        style.legend(ax, columns=2)
-        return ax
-
-    def k() -> Axes:
-        return plot_k(style.axes(None, _HALF), [result.standard_ripley_k, result.ripley_k], "", 2)
-
-    return {"ann": picture(ann), "k": picture(k)}
-
-
-def runs(result: RunsResult, names: pd.Series | None) -> dict[str, Any]:
-    """Lay out the runs test. ``names`` has one for each row of its layer."""
-
-    def untitled(kind: Any, size: tuple[float, float]) -> Axes:
-        ax = result.plot(style.axes(None, size), kind=kind)
+    def untitled() -> Axes:
+        ax = result.plot(style.axes(None, guide.size))
         ax.set_title("", loc="left")
         return ax
 
-    summary, sequences, mapped = result.summary(), result._sequences, None
-    if sequences.shapes is not None:
-        labels, units = sequences.labels, sequences.neighbours
-        own = [None] * len(units.rows) if names is None else names.iloc[units.rows]
-        texts = [
-            f"{text_of(name) or label}\n{labels.column or 'Category'}: {labels.names[code]}"
-            for name, label, code in zip(own, units.index, labels.codes, strict=True)
-        ]
-        mapped = map_picture(lambda: untitled("map", _WHOLE), Tips(sequences.shapes, texts))
-    return {
-        "lead": summary.headline.rstrip("."),
-        "sentence": summary.answer,
-        "verdict": result.verdict,
-        "subject": summary.subject,
-        "facts": summary.facts,
+    return guide._asdict() | {
+        "key": key,
+        "heading": guide.heading.format(subject=summary.subject),
+        "summary": summary,
         "map": mapped,
-        "plot": picture(lambda: untitled("runs", (5.6, 3.3))),
+        "plot": picture(untitled) if guide.caption else None,
+        "areas": areas[:MOST_NUMBERED],
+        "more": len(areas[MOST_NUMBERED:]),
+        "comparison": None,
     }

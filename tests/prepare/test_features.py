@@ -117,3 +117,13 @@ def test_a_unit_with_no_name_goes_by_its_code_or_its_place(towns):
 def test_a_short_name_is_the_units_own_unless_two_would_be_the_same(towns):
     assert features(towns).short_names([0, 4]) == ["Benton", "Pike"]
     assert features(towns).short_names([0, 1]) == ["Benton, AR", "Benton, TN"]
+
+
+def test_a_us_county_gets_its_state_from_its_fips_code(towns):
+    counties = towns.drop(columns="STUSPS").assign(fips=[5007, 47005, 28081, 1081, 5109, 5021])
+    assert features(counties).names_of(range(4)) == [
+        "Benton, AR",
+        "Benton, TN",
+        "Lee, MS",
+        "Lee, AL",
+    ]

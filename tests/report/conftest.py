@@ -1,14 +1,20 @@
+import base64
+import gzip
+import json
 from html.parser import HTMLParser
 
 import pytest
 
+from geoclust.catalogue import ANALYSES
+from geoclust.dispatch import run
+
 
 class Parsed(HTMLParser):
-    """A page's tags, their attributes, and the text that a reader sees."""
+    """A page's tags, their attributes, the text that a reader sees, and the data of its maps."""
 
     def __init__(self, html):
         super().__init__()
-        self.tags, self.attributes, self._pieces = [], [], []
+        self.tags, self.attributes, self._pieces, self.maps = [], [], [], []
         self.feed(html)
         self.text = " ".join("".join(self._pieces).split())
 
@@ -19,6 +25,22 @@ class Parsed(HTMLParser):
     def handle_data(self, data):
         if self.cdata_elem is None:
             self._pieces.append(data)
+        elif "data-map" in self.get_starttag_text():
+            self.maps.append(json.loads(gzip.decompress(base64.b64decode(data))))
+
+    def tips(self, number=0):
+        lines = [[name + cell for cell in cells] for name, cells in self.maps[number]["tips"]]
+        return ["\n".join(own) for own in zip(*lines, strict=True)]
+
+
+@pytest.fixture
+def built():
+    """Run a report's tests, without drawing its page."""
+
+    def built(layer, observed=None, **options):
+        return run(ANALYSES["report"], layer, {"observed": observed, **options}).result
+
+    return built
 
 
 @pytest.fixture

@@ -18,11 +18,19 @@ def towns():
 def test_the_report_leads_with_the_verdict_and_holds_every_part(counties, report):
     made = report(counties, "hotspot25", column="kind", seed=4)
     compared = counties.clust.compare("hotspot25", seed=4)
-    answer = compared.to_dict()["answer"].partition(". ")[2]
-    parts = [answer, "in orange", compared.to_dict()["advice"], "Notes", "Methods", "References"]
+    parts = [
+        "Yes: ",
+        "Hot spot (",
+        "fit together",
+        "the scan",
+        compared.to_dict()["advice"],
+        "Notes",
+        "Methods",
+        "References",
+    ]
     places = [made.text.index(part) for part in parts]
     assert places == sorted(places)
-    assert made.tags.count("img") == 6
+    assert made.tags.count("img") == 7
     runs = counties.clust.runs_test("queen", "kind", seed=4)
     rates = map(percent, compared.to_frame()["false_alarm_rate"])
     for text in (*compared.notes, *rates, f"{runs.statistic:,} runs", "seed 4", "Ecology 35"):
@@ -36,7 +44,7 @@ def test_a_page_asks_for_nothing_outside_itself(towns, tmp_path, parsed):
         addresses = [value for name, value in made.attributes if name in ("src", "href")]
         assert addresses
         assert all(address.startswith(("data:image/png", "#")) for address in addresses)
-        assert not {"script", "link", "iframe", "object"} & set(made.tags)
+        assert not {"link", "iframe", "object"} & set(made.tags)
         assert not any(mark in html for mark in ("url(", "@import", "://"))
 
 

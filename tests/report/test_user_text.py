@@ -92,7 +92,7 @@ def test_the_report_shows_names_and_title_as_text(layer, tmp_path, parsed):
     title = "</title><script>{{ 7 * 7 }}"
     path = layer.clust.report(tmp_path / "r.html", YES, column=KIND, title=title, **DRAWS)
     made = parsed(path.read_text(encoding="utf-8"))
-    assert "script" not in made.tags
+    assert made.tags.count("script") == len(made.maps) + 1
     assert all(text in made.text for text in (title, YES, KIND, CATEGORIES[0]))
 
 

@@ -1,9 +1,26 @@
 """The HTML report."""
 
 from geoclust.catalogue import shared
+from geoclust.catalogue.analyses import hot_spots, scan
 from geoclust.catalogue.analyses.compare import COMPARED
-from geoclust.catalogue.analyses.scan import DIRECTION, NAME
-from geoclust.catalogue.model import Analysis, Option
+from geoclust.catalogue.events import CELL
+from geoclust.catalogue.model import Analysis, Option, unset
+
+DIRECTION = scan.DIRECTION.but(
+    help="Whether to look for high values, low values or both. By default the scan looks for high "
+    "values, and the hot spots for both.",
+    default=unset("high"),
+)
+WEIGHTS = shared.WEIGHTS.but(
+    help="The neighbours of a runs test and of flexible clusters. If given with no runs test, they "
+    f"are those of the hot spots too. {shared.WEIGHTS.help}",
+    default=unset("queen"),
+    doors=shared.NOT_QGIS,
+)
+_WINDOW = shared.STUDY_AREA.but(
+    help=f"For yes/no: {shared.STUDY_AREA.help[0].lower()}{shared.STUDY_AREA.help[1:]} For events: "
+    "where they could have happened, which is by default their outline."
+)
 
 ENTRY = Analysis(
     method="report",
@@ -14,26 +31,29 @@ ENTRY = Analysis(
     title="Write a report: is it clustered, and where?",
     question="Write an HTML report to send on.",
     about=(
-        "One file says whether a column of any kind is clustered and where, with a map, the plots, "
-        "the notes and the methods. For yes/no it also has the comparison with the usual tests.",
+        "One file says whether a column of any kind is clustered, how strongly and where, with a "
+        "map of the hot spots that zooms, the scan, the notes and the methods. For yes/no it also "
+        "has the comparison with the usual tests. Points with no column to test are events.",
     ),
     examples=(
         "counties.gpkg --observed high_unemployment -o report.html",
         "counties.gpkg --observed deaths --population births -o report.html",
+        "robberies.csv -o robberies.html",
         "parcels.gpkg --column land_use --weights rook -o report.html",
     ),
     options=(
         shared.COLUMN.but(name="observed"),
-        *COMPARED[1:],
+        *(_WINDOW if one.name == "window" else one for one in COMPARED[1:]),
         Option(
             "column",
             "column",
             "",
             "Categories for a runs test. With neither {observed} nor {universe}, the report holds "
-            "only that test, unless {population}, {expected} or {kind} says how to read it.",
+            "only that test. It is the column to test instead if it cannot be categories, or if an "
+            "option such as {population} or {kind} says how to read it.",
             doors=shared.NOT_QGIS,
         ),
-        shared.WEIGHTS.but(doors=shared.NOT_QGIS),
+        WEIGHTS,
         Option(
             "title",
             "text",
@@ -41,11 +61,14 @@ ENTRY = Analysis(
             "The heading; by default, the question that is answered.",
             advanced=True,
         ),
-        *(shared.POPULATION, shared.EXPECTED, shared.KIND, DIRECTION, NAME),
+        *(shared.POPULATION, shared.EXPECTED, shared.KIND, DIRECTION, scan.NAME),
         *shared.TESTING,
+        *(shared.ADJUST, shared.MODEL),
+        *(one.but(advanced=True) for one in (scan.SHAPE, scan.MAX_SHARE)),
+        *(scan.MAX_RADIUS, scan.MAX_UNITS, scan.OVERDISPERSION, hot_spots.RADIUS, CELL),
     ),
     keywords="html,summary",
     plot="the first test",
     document=True,
-    function="accessor.reports:build_report",
+    function="report.building:build_report",
 )

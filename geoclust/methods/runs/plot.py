@@ -13,6 +13,7 @@ from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 
 from geoclust.plots import maps, style
+from geoclust.results.looks import Legend
 
 _MOST_COLOURS = 20
 
@@ -48,7 +49,13 @@ def plot_categories(
     listed: np.ndarray,
     title: str,
 ) -> Axes:
-    """Map the categories, whose codes go by falling frequency; the rarest of many share a grey."""
+    """Map the categories."""
+    legend = category_legend(codes, names, listed)
+    return maps.plot_map(ax, shapes, legend.keys, legend.colours, title=title)
+
+
+def category_legend(codes: np.ndarray, names: Sequence[Any], listed: np.ndarray) -> Legend:
+    """Colour categories, whose codes go by falling frequency; the rarest of many share a grey."""
     palette: Sequence[str] = style.CATEGORIES
     if len(names) > len(palette):
         palette = [to_hex(colormaps["tab20"](i)) for i in range(_MOST_COLOURS)]
@@ -57,4 +64,4 @@ def plot_categories(
     colours = dict(zip(texts[listed[listed < _MOST_COLOURS]], palette, strict=False))
     if len(names) > _MOST_COLOURS:
         colours[texts[-1]] = style.BACKGROUND
-    return maps.plot_map(ax, shapes, texts[codes], colours, title=title)
+    return Legend(texts[codes], colours)

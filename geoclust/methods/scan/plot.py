@@ -24,8 +24,3 @@ def plot_clusters(ax: Axes | None, result: ScanResult) -> Axes:
         title=title,
         n_units=result.n_units,
     )
-
-
-def outline_clusters(ax: Axes, result: ScanResult) -> None:
-    """Outline and number the clusters on a map of the same units."""
-    areas.outline_areas(ax, result._planar, areas.cluster_looks(result.clusters, result.alpha))

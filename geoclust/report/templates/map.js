@@ -287,7 +287,8 @@
       point(i, ((box[0] + box[2]) / 2 - left) * scale, (box[3] - top) * scale);
     };
 
-    figure.classList.add("live");
+    part(".picture").hidden = true;
+    for (const one of figure.querySelectorAll(".frame, .screen")) one.hidden = false;
     fit();
     addEventListener("resize", fit);
   }
