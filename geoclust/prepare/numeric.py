@@ -51,9 +51,9 @@ class NumericTable:
                 f"(rows {listing(frame.index[endless.any(axis=1)])}). They come from a division "
                 f"by zero or stand for no data: {remedies.AS_MISSING()}, or drop those rows."
             )
-        for place in np.flatnonzero(cells.no_data_codes(values).any(axis=0)):
-            name = f"Column {frame.columns.tolist()[place]!r}"
-            notes.warn(cells.no_data_doubt(name, values[:, place]))
+        for name, own in zip(frame.columns.tolist(), values.T, strict=True):
+            if doubt := cells.no_data_doubt(f"Column {name!r}", own):
+                notes.warn(doubt)
         return cls(values, frame.index, frame.columns)
 
     def take(self, rows: np.ndarray) -> NumericTable:
