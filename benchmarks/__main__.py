@@ -1,4 +1,4 @@
-"""Prints the tables of docs/speed.md: whole calls, and races with 1.0.0 and each installed peer.
+"""Prints the tables of docs/speed.md: whole calls, and races with each installed peer.
 
 Usage: ``python -m benchmarks [--write] [--at-once N] [NAME ...]``. Each case has a process of its
 own, so that peak memory is that case's. Times are CPU seconds on one thread, which other work on
@@ -12,13 +12,12 @@ import os
 import re
 import subprocess
 import sys
-import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
-from benchmarks import races, release, scale, scan_races
+from benchmarks import races, scale, scan_races
 from benchmarks.measure import ROOT, MissingPeerError, Timing
 from geoclust import GeoclustWarning
 
@@ -91,13 +90,12 @@ TABLES = (
         scale.MAPS,
     ),
     Table("| Work | Time | Peak memory |", down, scale.CASES),
-    Table("| Work | Time | Peak memory | Release | Its time | Ratio |", raced, release.RACES),
     Table("| Work | geoclust | Peak memory | Peer | Peer's time | Ratio |", raced, races.RACES),
     Table("| Work | Time on the clock | Peak memory |", down, [scale.threads], alone=True),
 )
 BY_NAME_ONLY = (  # these take many minutes
-    TABLES[4]._replace(cases=[scan_races.scan_85k]),
-    TABLES[3]._replace(cases=[scan_races.scan_counts, scan_races.scan_yes_no]),
+    TABLES[3]._replace(cases=[scan_races.scan_85k, scan_races.space_time_covid]),
+    TABLES[2]._replace(cases=scan_races.RACES),
 )
 BY_NAME = {case.__name__: (t, case) for t in TABLES + BY_NAME_ONLY for case in t.cases}
 
@@ -105,21 +103,19 @@ BY_NAME = {case.__name__: (t, case) for t in TABLES + BY_NAME_ONLY for case in t
 def run(names: Sequence[str], at_once: int) -> dict[str, Any]:
     """Return the finished process of each case."""
     one_thread = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
-    with tempfile.TemporaryDirectory() as folder:
-        environment = os.environ | one_thread | {release.FOLDER: folder}
-        if any(BY_NAME[name][1] in release.RACES for name in names):
-            release.unpack(folder)
 
-        def start(name: str) -> Any:
-            command = [sys.executable, "-m", "benchmarks", "--here", name]
-            done = subprocess.run(command, env=environment, stdout=subprocess.PIPE, text=True)
-            print(done.stdout, end="", file=sys.stderr)
-            return done
+    def start(name: str) -> Any:
+        command = [sys.executable, "-m", "benchmarks", "--here", name]
+        done = subprocess.run(
+            command, env=os.environ | one_thread, stdout=subprocess.PIPE, text=True
+        )
+        print(done.stdout, end="", file=sys.stderr)
+        return done
 
-        shared = [name for name in names if not BY_NAME[name][0].alone]
-        with ThreadPoolExecutor(at_once) as pool:
-            found = dict(zip(shared, pool.map(start, shared), strict=True))
-        return found | {name: start(name) for name in names if name not in found}
+    shared = [name for name in names if not BY_NAME[name][0].alone]
+    with ThreadPoolExecutor(at_once) as pool:
+        found = dict(zip(shared, pool.map(start, shared), strict=True))
+    return found | {name: start(name) for name in names if name not in found}
 
 
 def main() -> int:

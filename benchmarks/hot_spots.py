@@ -1,4 +1,4 @@
-"""False alarms and power of the hot spots, beside the classic Gi* with a false discovery correction.
+"""False alarms and power of the hot spots, beside Gi* with a false discovery correction.
 
 Usage: ``python -m benchmarks.hot_spots {made-up,harder,real} [DATASETS] [WORD]``. Prints a Markdown
 table of the rows whose names hold that word. The real columns may not be redistributed, and are

@@ -15,8 +15,9 @@ import shapely
 
 import geoclust
 from benchmarks import maps
+from benchmarks.events import count_hexagons, count_polygons
 from benchmarks.measure import ROOT, Timing, agree, in_r, scaled, timed
-from benchmarks.reading import read_csv, read_points
+from benchmarks.reading import join_tables, read_csv, read_points, read_with_total
 from geoclust.errors import Notes
 from geoclust.windows.dissolve import study_area
 
@@ -168,6 +169,33 @@ def screen_conus() -> Race:
     yield "35 calls of `neighbor_test`", calls
 
 
+def hot_spots_points() -> Race:
+    """`hot_spots`, 30,000 points."""
+    xy = scatter(30_000, 0)[0]
+    values = np.random.default_rng(1).lognormal(np.sin(20 * xy).prod(axis=1))
+    ours = timed(lambda: geoclust.hot_spots(xy, values, n_jobs=1, progress=False), 10)
+    yield "geoclust", ours
+    from esda import G_Local
+    from libpysal.weights import KNN
+
+    def classic(n: int) -> np.ndarray:
+        options = {"star": True, "transform": "B", "n_jobs": 1, "keep_simulations": False}
+        return G_Local(values[:n], KNN(xy[:n], 11), alternative="two-sided", **options).Zs
+
+    classic(500)  # compiles
+    theirs = timed(lambda: classic(len(xy)), 10)
+    agree(ours.value.to_arcgis()["GiZScore"] + 100, theirs.value + 100)
+    yield "libpysal `KNN` and esda `G_Local`", theirs
+
+
+def scan_categories() -> Race:
+    """`scan` of four categories, 3,107 counties."""
+    _, xy, mask = layer("conus")
+    kinds = np.random.default_rng(0).choice(list("abcd"), len(xy))
+    yield "geoclust", timed(lambda: geoclust.scan(xy, kinds, **QUIET), 15)
+    yield "`scan` of yes/no", timed(lambda: geoclust.scan(xy, mask, **QUIET), 5)
+
+
 def runs_conus() -> Race:
     """Runs test, 3,107 counties, given weights."""
     from esda import Join_Counts
@@ -272,6 +300,10 @@ def nearest_graph() -> Race:
 RACES = (
     neighbors_conus,
     screen_conus,
+    hot_spots_points,
+    scan_categories,
+    count_polygons,
+    count_hexagons,
     areal_k_counties,
     areal_k_conus,
     standard_k_counties,
@@ -289,5 +321,7 @@ RACES = (
     hoeffding_million,
     homogeneity_curve,
     read_csv,
+    read_with_total,
     read_points,
+    join_tables,
 )

@@ -19,7 +19,7 @@ import geoclust
 from benchmarks import maps
 from benchmarks.measure import ROOT, Timing, in_new_python, timed
 from benchmarks.races import QUIET, layer
-from geoclust.study.survey import LARGE_MAP, LARGE_WINDOW
+from geoclust.study.findings import LARGE_MAP, LARGE_WINDOW
 
 Steps = Iterator[tuple[str, Timing]]
 Calls = dict[str, Callable[..., Any]]
@@ -57,6 +57,7 @@ def _parcel_calls(side: int) -> Calls:
     clust = frame.assign(tenth=order < len(frame) // 10, kind=order % 3).clust
     return {
         "`neighbor_test`": partial(clust.neighbor_test, "tenth"),
+        "`hot_spots`": lambda seed, **quiet: clust.hot_spots("tenth", **quiet),
         "Areal ANN": partial(clust.ann, "tenth"),
         "Areal K, radii to 10 cells": partial(clust.ripley_k, "tenth", radii=[2, 4, 6, 8, 10]),
         "Runs test, queen": partial(clust.runs_test, "queen", "kind"),
@@ -67,6 +68,20 @@ def million() -> Steps:
     """Whole calls on 1,000,000 square polygons."""
     for name, timing in _warmed_up(_parcel_calls(20), _parcel_calls(1000)):
         yield f"{name}, a million polygons", timing
+
+
+def million_spots() -> Steps:
+    """The hot spots of a million points."""
+    rng = np.random.default_rng(0)
+    xy, people = rng.random((1_000_000, 2)), rng.lognormal(7, 1, 1_000_000).round() + 1
+    risks = np.exp(0.3 * np.sin(40 * xy).prod(axis=1) + rng.normal(0, 0.2, len(xy)))
+    columns = {"risk": risks, "cases": rng.poisson(people * risks / 100), "people": people}
+    frame = gpd.GeoDataFrame(columns, geometry=gpd.points_from_xy(*1e6 * xy.T))
+    for name, given in (("numbers", ("risk", None)), ("counts", ("cases", "people"))):
+        options = {"population": given[1], "n_jobs": 1, "progress": False}
+        frame[:2000].clust.hot_spots(given[0], **options)
+        work = partial(frame.clust.hot_spots, given[0], **options)
+        yield f"`hot_spots` of {name}, a million points", timed(work, 0)
 
 
 def start_up() -> Steps:
@@ -86,4 +101,4 @@ def threads() -> Steps:
 
 
 MAPS = tuple(map(_coastal, (3000, 8500, 30_000, 85_000)))
-CASES = (million, start_up)
+CASES = (million, million_spots, start_up)

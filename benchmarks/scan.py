@@ -181,7 +181,9 @@ def broad_trends(datasets: int = 50) -> Rows:
     for kind, (values, options) in kinds.items():
         cells, options = [], options | {"permutations": 59, "n_jobs": 1, "progress": False}
         for pattern in (gradient, patch):
-            runs = (geoclust.scan(on.xy, values(pattern()), seed=s, **options) for s in range(datasets))
+            runs = (
+                geoclust.scan(on.xy, values(pattern()), seed=s, **options) for s in range(datasets)
+            )
             named = [bool(one.broad_trends) for one in runs if one.verdict == "clustered"]
             cells.append(percents([np.mean(named)]))
         yield kind, *cells

@@ -1,6 +1,7 @@
 """Every door is made from the catalogue, and speaks in its own words."""
 
 import inspect
+import re
 from importlib import import_module
 
 import pytest
@@ -39,6 +40,14 @@ def test_every_argument_is_a_flag_with_the_same_default(entry):
 def test_every_argument_is_in_the_docstring(entry):
     text = getattr(geoclust.ClustAccessor, entry.method).__doc__
     assert all(f"\n{one.name} : " in text for one in entry.offered(PYTHON))
+
+
+@entries
+def test_docstrings_end_with_their_references(entry):
+    for home in (geoclust.ClustAccessor, geoclust):
+        if inspect.isfunction(function := getattr(home, entry.method, None)):
+            sections = re.findall(r"(\w+)\n *---", function.__doc__)
+            assert (sections[-1], sections.count("References")) == ("References", 1)
 
 
 @entries

@@ -56,13 +56,6 @@ class NeighborMethods(FrameMethods):
         >>> counties = geoclust.datasets.load("nc_sids")
         >>> counties.clust.neighbor_test("deaths", population="births", seed=1).verdict
         'clustered'
-
-        References
-        ----------
-        Moran, P. A. P. (1950). Notes on continuous stochastic phenomena. Biometrika 37, 17–23.
-
-        Assunção, R. M. and Reis, E. A. (1999). A new proposal to adjust Moran's I for population
-        density. Statistics in Medicine 18, 2147–2162.
         """
         from geoclust.inference.settings import Settings
         from geoclust.methods.neighbor_test.analysis import NeighborTest

@@ -55,6 +55,9 @@ class ReportMethods(FrameMethods):
         overdispersion: bool | Literal["check"] = "check",
         radius: float | None = None,
         cell: float | None = None,
+        time: Any = None,
+        period: Literal["day", "week", "month", "quarter", "year"] | None = None,
+        prospective: bool = False,
     ) -> Path:
         """Write whether and where a column clusters as one HTML file, fit to send on.
 

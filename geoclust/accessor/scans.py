@@ -61,17 +61,6 @@ class ScanMethods(FrameMethods):
         >>> found = counties.clust.scan("deaths", population="births", seed=1)
         >>> found.pvalue
         0.001
-
-        References
-        ----------
-        Kulldorff, M. (1997). A spatial scan statistic. *Communications in Statistics: Theory and
-        Methods* 26, 1481–1496.
-
-        Tango, T. and Takahashi, K. (2012). A flexible spatial scan statistic with a restricted
-        likelihood ratio for detecting disease clusters. *Statistics in Medicine* 31, 4207–4218.
-
-        Zhang, Z., Assunção, R. and Kulldorff, M. (2010). Spatial scan statistics adjusted for
-        multiple clusters. *Journal of Probability and Statistics* 2010, 642379.
         """
         from geoclust.inference.settings import Settings
         from geoclust.methods.scan.analysis import Scan

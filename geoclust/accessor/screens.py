@@ -50,12 +50,6 @@ class ScreenMethods(FrameMethods):
         >>> found = counties.clust.screen(["unemployment_rate"], by="state", seed=1)
         >>> found.to_frame()["verdict"].iloc[0]
         'clustered'
-
-        References
-        ----------
-        Benjamini, Y. and Hochberg, Y. (1995). Controlling the false discovery rate: a practical and
-        powerful approach to multiple testing. Journal of the Royal Statistical Society, Series B
-        57, 289–300.
         """
         from geoclust.inference.settings import Settings
         from geoclust.prepare.layer import gathered

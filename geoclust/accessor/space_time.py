@@ -56,14 +56,6 @@ class SpaceTimeMethods(FrameMethods):
         >>> found = cases.clust.space_time_scan(time="date", period="year", seed=1)
         >>> found.n_observed, found.n_periods
         (188, 15)
-
-        References
-        ----------
-        Kulldorff, M. (2001). Prospective time periodic geographical disease surveillance using a
-        scan statistic. Journal of the Royal Statistical Society, Series A 164, 61–72.
-
-        Kulldorff, M., Heffernan, R., Hartman, J., Assunção, R. and Mostashari, F. (2005). A
-        space-time permutation scan statistic for disease outbreak detection. PLoS Medicine 2, e59.
         """
         from geoclust.inference.settings import Settings
         from geoclust.methods.scan.options import ScanOptions

@@ -48,11 +48,6 @@ class SpotMethods(FrameMethods):
         >>> counties = geoclust.datasets.load("nc_sids")
         >>> counties.clust.hot_spots("deaths", population="births").verdict
         'clustered'
-
-        References
-        ----------
-        Ord, J. K. and Getis, A. (1995). Local spatial autocorrelation statistics: distributional
-        issues and an application. Geographical Analysis 27, 286–306.
         """
         from geoclust.execution.runner import Runner
         from geoclust.methods.hot_spots.analysis import find_hot_spots

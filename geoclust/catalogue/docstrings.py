@@ -10,6 +10,7 @@ from functools import cache
 from typing import Any, TypeVar
 
 from geoclust.catalogue import shared
+from geoclust.catalogue.citations import SOURCES, WORKS
 from geoclust.catalogue.model import KINDS, Option
 from geoclust.catalogue.spelling import find, speaking, spell
 
@@ -38,6 +39,16 @@ def documented(function: _F) -> _F:
         if name != "self"
     ]
     function.__doc__ = f"{before}{_HEADING}{''.join(entries)}\n{''.join(later)}".rstrip()
+    return cited(function)
+
+
+def cited(function: _F) -> _F:
+    """End the docstring with the function's references."""
+    if function.__doc__ and (keys := SOURCES.get(function.__name__)):
+        works = "\n\n".join(textwrap.fill(WORKS[key], 92) for key in keys)
+        function.__doc__ = (
+            f"{inspect.cleandoc(function.__doc__)}\n\nReferences\n----------\n{works}"
+        )
     return function
 
 

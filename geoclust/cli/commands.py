@@ -128,9 +128,6 @@ class _Commands(click.Group):
             console.give_up(sys.stdout)
             console.tell(f"Error: {error.strerror}. Check the free space where the output is sent.")
             sys.exit(console.BAD_INPUT)
-        except OSError as error:  # such as help sent to a full disk
-            console.tell(f"Error: {error}")
-            raise SystemExit(console.BAD_INPUT) from None
         finally:
             gc.set_threshold(*thresholds)
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from geoclust.kernels.dealing import independent_counts, settle, top_up
+from geoclust.kernels.multinomial import independent_counts, settle, top_up
 from geoclust.nulls.columns import Null
 from geoclust.nulls.strata import Strata
 

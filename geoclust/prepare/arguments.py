@@ -127,6 +127,8 @@ def _counts(
     assert read.exposure is not None
     units, strata, exposure = column.units, column.strata, read.exposure
     role = next((name for name in ("population", "expected") if name in column.names), None)
+    if role is None:  # each unit expects the same, however many rows it has
+        exposure = exposure / units.summed(exposure)[units.of_row]
     order = np.argsort(units.rows)
     labels, cases = units.index[units.rows[order]], units.summed(read.values)
     counts.check_totals(
@@ -143,8 +145,8 @@ def _counts(
     covariates, owners = covariates.with_strata(strata), units.of_row[rows]
     whole = {k: c for k, c in covariates.classes.items() if not varies_within(c, owners)}
     if column.adjust or len(whole) < len(covariates.classes):
-        exposure = np.zeros(len(exposure))
-        exposure[rows] = covariates.expected_cases(own.to_numpy(), read.exposure[rows], model)
+        sizes, exposure = exposure[rows], np.zeros(len(exposure))
+        exposure[rows] = covariates.expected_cases(own.to_numpy(), sizes, model)
         if ((units.summed(exposure) == 0) & (cases > 0)).any():
             raise InputError(
                 "Some units have cases only in classes where nobody is at risk. Check the rows "

@@ -29,12 +29,14 @@ def counted_events(
     name: Any = None,
     kind: str | None = None,
     keeps_window: bool = False,
+    dated: bool = False,
     **of_units: Any,
 ) -> GeoDataFrame | None:
     """Return hexagons with a ``name``, ``count`` and ``expected``, or None for a layer of units.
 
     ``of_units`` are the caller's arguments that only units can have, such as the column to test
-    and the population. A caller that ``keeps_window`` has a use for it with units too.
+    and the population. A caller that ``keeps_window`` has a use for it with units too. Rows
+    that are ``dated`` are events whatever their other columns hold.
     """
     given = [key for key, value in of_units.items() if value is not None]
     given += ["kind"] * (kind not in (None, "counts"))
@@ -43,7 +45,7 @@ def counted_events(
             f"{option('cell')} counts the rows as events, which leaves no use for "
             f"{option(given[0])}. Leave one of them out."
         )
-    if cell is None and (given or not _holds_events(frame)):
+    if cell is None and (given or not (dated or _holds_events(frame))):
         if window is not None and not keeps_window:
             notes.warn(
                 f"{option('window')} was not used: it is for events, and this layer was tested as "
@@ -54,7 +56,7 @@ def counted_events(
     from geoclust.prepare.incidents import Events
 
     frame = frame.compute() if is_partitioned(frame) else frame
-    if cell is None and (marks := _yes_no_columns(frame)):
+    if cell is None and not dated and (marks := _yes_no_columns(frame)):
         notes.add(f"Took every row as an event. To test {listing(marks)} instead, name one.")
     # The test looks at the hexagons' CRS again, and then says what there is to say of it.
     binned = into_hexagons(Events.of(frame, None, notes), cell, window, notes, MutedNotes())

@@ -22,7 +22,7 @@ from geoclust.report.zoom_map import ZoomMap
 from geoclust.study.findings import run_tests
 
 _NOT_OF_RUNS = ("window", "risk", "strata", "max_radius", "max_units", "radius")
-_OF_VALUES = ("population", "expected", "kind", "adjust", "model")
+_OF_VALUES = ("population", "expected", "kind", "adjust", "model", "time")
 _NUMBERS = ("floating", "integer", "mixed-integer-float", "decimal")
 
 

@@ -104,7 +104,7 @@ class Report:
         return render("report.html", values)
 
     def _maps(self) -> tuple[list[ZoomMap], dict[str, Any]]:
-        """Return the page's maps, and the figure of each result that has one: the main one first."""
+        """Return the page's maps, and each result's figure if it has one, the main one first."""
         maps, figures = [], {}
         if self.found is not None:
             mapped = {key: one for key, one in self.found.results().items() if _has_areas(one)}

@@ -20,6 +20,7 @@ from geoclust.results.allowances import allowed_for
 from geoclust.results.summary import Summary, p_clause
 
 if TYPE_CHECKING:
+    from geoclust.methods.space_time import SpaceTimeScanResult
     from geoclust.study.findings import Findings
 
 _NAMED = 3  # areas
@@ -101,7 +102,32 @@ def opening(found: Findings) -> Opening:
     doubled = whole.alternative == "two-sided"
     if few := out_of_reach(whole.permutations, whole.alpha, doubled=doubled):
         lead, first, caveat = "Not tested as a whole", few, ""
-    return Opening(verdict, lead, [first, *_where(found)], f"{found.counting} {caveat}".strip())
+    said = [first, *_where(found)]
+    if (timed := found.space_time) is not None:
+        said.insert(0 if timed.prospective else len(said), _when(timed))
+        if timed.alarm is not None:
+            lead = f"{'Alarm' if timed.alarm else 'No alarm'} now. Over all periods, {lead.lower()}"
+        elif timed.verdict == "clustered" and verdict != "clustered":
+            lead = "Yes, but only for a time"
+        verdict = "clustered" if timed.verdict == "clustered" else verdict
+    return Opening(verdict, lead, said, f"{found.counting} {caveat}".strip())
+
+
+def _when(result: SpaceTimeScanResult) -> str:
+    """Tell of the strongest clusters in time, or of the alarm."""
+    summary, table = result.summary(), result.layers()["outlines"].table
+    if result.prospective:
+        return summary.answer
+    if result.verdict != "clustered":
+        return f"Over time: {summary.whole_answer}"
+    held = table.loc[table["verdict"] == "clustered", "summary"]
+    best = [text.partition(": ")[2] for text in held[:2]]
+    if len(held) == 1:
+        return f"One area departed from its usual share for a time: {best[0]}"
+    return (
+        f"{len(held):,} areas departed from their usual share for a time. The strongest is "
+        f"{best[0]} Next is {best[1]}"
+    )
 
 
 def _rate_caveat(found: Findings) -> str:

@@ -49,7 +49,8 @@ def contents(found: Findings, units: np.ndarray, category: Any = None) -> str:
     values = column.values
     if column.kind == "categories":
         values = values == column.categories.index(category)
-        return f"where {percent(values[units].mean())} are {str(category)!r}, against {percent(values[~units].mean())} elsewhere"
+        own, rest = (percent(values[part].mean()) for part in (units, ~units))
+        return f"where {own} are {str(category)!r}, against {rest} elsewhere"
     expected = column.expected()
     allowing = bool(column.adjust) or column.strata is not None or column.risk is not None
     inside, other = values[units].mean(), (expected[units] if allowing else values[~units]).mean()

@@ -36,7 +36,8 @@ def reconciled(found: Findings) -> list[str]:
         own = (spots, spots.clusters["cluster"]) if spots and marked else (scan, [best.cluster])
         if (units := units_in(found, *own)).mean() <= _SMALL:
             said.append(
-                f"What stands out is only {units.sum():,} of the {counted(len(units), found.noun)}, "
+                f"What stands out is only {units.sum():,} of the "
+                f"{counted(len(units), found.noun)}, "
                 "which adds little to the neighbour test's average over the whole map."
             )
         else:
@@ -90,8 +91,8 @@ def _with_cluster(found: Findings, best: Any) -> list[str]:
     held = "all" if inside == own.sum() else f"{inside:,}"
     return [
         *said,
-        f"It holds {held} of the {counted(own.sum(), f'{word} spot')}. For the shape of an area, go by "
-        "the spots, which follow the values and no set form.",
+        f"It holds {held} of the {counted(own.sum(), f'{word} spot')}. For the shape of an area, "
+        "go by the spots, which follow the values and no set form.",
     ]
 
 
@@ -99,8 +100,8 @@ def _without_cluster(found: Findings) -> list[str]:
     scan, other = found.scan, found.other_side
     if other is not None and (best := best_cluster(other)) is not None:
         return [
-            f"The scan looked only for {scan.direction} values, and found no cluster. Run again for "
-            f"{other.direction} values, it finds {counted(best.n_units, found.noun)} "
+            f"The scan looked only for {scan.direction} values, and found no cluster. Run again "
+            f"for {other.direction} values, it finds {counted(best.n_units, found.noun)} "
             f"{place(found, other, best)} ({p_clause(best.pvalue)})."
         ]
     said = "The scan finds no one cluster that is strong enough to stand out by itself"

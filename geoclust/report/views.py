@@ -83,8 +83,8 @@ def _view(name: str, result: Any, found: Findings, rows: np.ndarray) -> View:
     caption = "The clusters are outlined and numbered, the best first."
     if spots:
         caption = (
-            f"A hot spot is a {found.noun} whose neighbourhood is higher than chance explains, and a "
-            "cold spot one whose neighbourhood is lower."
+            f"A hot spot is a {found.noun} whose neighbourhood is higher than chance explains, and "
+            "a cold spot one whose neighbourhood is lower."
         ) + " The strongest areas are numbered." * bool(len(outlines))
     elif not any(numbers):
         caption = "The dashed line is the best candidate for a cluster." * bool(len(outlines))
@@ -103,6 +103,7 @@ def _measure(found: Findings) -> tuple[str, np.ndarray]:
         return f"{name} over those expected", _ratio(column.values, column.expected())
     overall = column.values.sum() / column.population.sum()
     per = next((per for per in (100, 1000, 100_000) if overall * per >= 1), 1_000_000)
+    base = f"{base} per {found.space_time.period}" if found.space_time else base
     return f"{name} per {per:,} {base}", per * _ratio(column.values, column.population)
 
 
@@ -151,6 +152,8 @@ def _tips(found: Findings, measure: str, values: np.ndarray) -> dict[str, list[s
         column.names.get("population"): column.population,
         column.names.get("risk"): column.risk,
     }
+    if found.space_time is not None and (people := column.names.get("population")):
+        figures[f"{people}, summed over the periods"] = figures.pop(people)
     if values is not column.values:
         figures |= {"Expected": column.expected(), measure: values}
     return {

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from geoclust.results.citations import WORKS
+from geoclust.catalogue.citations import WORKS
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 
 from geoclust import options
+from geoclust.catalogue.docstrings import cited
 from geoclust.errors import InputError, Notes
 
 
+@cited
 def categorical_map(
     layer: pd.DataFrame,
     weights: Any = "queen",

@@ -16,6 +16,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from geoclust import options
+from geoclust.catalogue.docstrings import cited
 from geoclust.errors import InputError, MutedNotes, Notes
 from geoclust.execution.runner import Runner
 from geoclust.kernels.boxes import hilbert_order
@@ -32,6 +33,7 @@ PATTERNS = ("random", "single_cluster", "multiple_clusters", "cluster_anywhere")
 _POINT_NEIGHBOURS = 6  # what a polygon has on average
 
 
+@cited
 def subset(
     layer: pd.DataFrame,
     pattern: Literal[

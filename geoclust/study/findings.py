@@ -5,9 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
+import pandas as pd
+
+from geoclust.catalogue.analyses.space_time_scan import BASELINE, MAX_SHARE
 from geoclust.catalogue.model import Unset
 from geoclust.catalogue.spelling import option
-from geoclust.errors import MutedNotes, Notes
+from geoclust.errors import InputError, MutedNotes, Notes
 from geoclust.inference.settings import Settings
 from geoclust.methods.hot_spots.analysis import find_hot_spots
 from geoclust.methods.hot_spots.design import Search
@@ -17,12 +20,15 @@ from geoclust.methods.neighbor_test.result import NeighborResult
 from geoclust.methods.scan.analysis import Scan
 from geoclust.methods.scan.options import ScanOptions
 from geoclust.methods.scan.result import ScanResult
+from geoclust.methods.space_time.analysis import SpaceTimeOptions, scan_panel
+from geoclust.methods.space_time.result import SpaceTimeScanResult
 from geoclust.prepare.arguments import prepare_column
 from geoclust.prepare.column import Column
 from geoclust.prepare.events import counted_events
 from geoclust.prepare.features import Features
 from geoclust.prepare.layer import Layer
 from geoclust.prepare.links import links_among
+from geoclust.prepare.panel import Panel, prepare_panel
 from geoclust.prepare.pattern import prepare_pattern
 from geoclust.study.compare.analysis import compare
 from geoclust.study.compare.result import CompareResult
@@ -44,7 +50,7 @@ class Findings:
     scan: ScanResult
     hot_spots: HotSpotsResult | None = None  # categories have none
     other_side: ScanResult | None = None  # run if only the wrong direction may explain no cluster
-    space_time: Any = None
+    space_time: SpaceTimeScanResult | None = None
     comparison: CompareResult | None = None
     limit: str = ""  # says how the scan's window was limited, if it was
 
@@ -90,68 +96,46 @@ def run_tests(
     weights_taken: bool = False,
 ) -> Findings:
     """Run every test that suits the column. ``given`` holds the report's options."""
-    runner, observed, name = settings.runner, given["observed"], given["name"]
-    options = ScanOptions.of(*(given[key] for key in _OF_SCAN))
+    runner, options = settings.runner, ScanOptions.of(*(given[key] for key in _OF_SCAN))
     search = Search.of(
         None if weights_taken or isinstance(given["weights"], Unset) else given["weights"],
         given["radius"],
         "both" if isinstance(given["direction"], Unset) else given["direction"],
         settings.alpha,
     )
-    columns = {key: given[key] for key in _OF_COLUMN}
-    kind = given["kind"] or (None if given["universe"] is None else "yes_no")
-    where = {"cell": given["cell"], "window": given["window"], "keeps_window": True}
-    hexagons = counted_events(
-        layer.table, notes, name=name, kind=kind, observed=observed, **where, **columns
-    )
-    units, counting = layer, ""
-    if hexagons is not None:
-        units, observed, name = Layer(hexagons, None, notes, runner), "count", "name"
-        columns, counting = {"expected": "expected"}, next(n for n in notes if "hexagons" in n)
-    column = prepare_column(
-        units, observed, notes, runner, kind=kind, argument="observed", **columns
-    )
+    panel = _panel(layer, given)
+    column, features, counting = _column(layer, notes, given, panel)
     options.check_kind(column.kind)
-    features, of_input, limit = column.units.features(name), list(notes), ""
-    if (
-        len(column) > LARGE_MAP
-        and options.shape == "circle"
-        and not (options.max_units or options.max_radius)
-    ):
-        options = replace(options, max_units=LARGE_WINDOW)
-        limit = (
-            f"The map has over {LARGE_MAP:,} units, so the scan's window was limited to "
-            f"{LARGE_WINDOW:,} units, and a larger cluster shows as several. To set another limit, "
-            f"give {option('max_units')} or {option('max_radius')}."
-        )
-    links = None
+    of_input, links = list(notes), None
+    options, limit = _limited(options, len(column))
     if options.shape == "flexible":
         links = links_among(column.units, given["weights"], notes, runner)
     scanner = Scan.of(column, options, runner, links)
     settings = replace(settings, later=scanner.test_seconds(settings.permutations))
 
-    comparison = spots = None
+    comparison = spots = space_time = None
     if column.kind == "yes_no" and not column.adjust:
         comparison = _compared(layer, column, settings, notes, given)
-    elif given["window"] is not None and hexagons is None:
+    elif given["window"] is not None and not counting:
         notes.warn(f"{option('window')} is used only with a yes/no column, or with events.")
     neighbors = (comparison and comparison.neighbor_test) or NeighborTest.of(
         column, None, settings, notes
     ).run(settings, notes)
 
     if column.kind != "categories":
-        spots = find_hot_spots(
-            column, search, features, notes, runner, of_events=hexagons is not None
-        )
+        spots = find_hot_spots(column, search, features, notes, runner, of_events=bool(counting))
     one_sided = replace(settings, alternative="clustered", later=0.0)
     scan, other_side = scanner.run(one_sided, Notes(of_input), features), None
     one_way = column.kind != "categories" and options.direction != "both"
     if one_way and (neighbors.verdict, scan.verdict) == ("clustered", "not significant"):
         turned = replace(options, direction="low" if options.direction == "high" else "high")
         other_side = Scan.of(column, turned, runner, links).run(one_sided, MutedNotes(), features)
-    for note in scan.notes:
-        if note not in of_input:
-            notes.add(f"About the scan: {note}")
+    if panel is not None:
+        space_time = _when(panel, one_sided, Notes(of_input), given)
+    for name, result in (("scan", scan), ("space-time scan", space_time)):
+        for note in result.notes if result else ():
+            if note not in of_input:
+                notes.add(f"About the {name}: {note}")
     return Findings(
         column=column,
         features=features,
@@ -160,9 +144,89 @@ def run_tests(
         scan=scan,
         hot_spots=spots,
         other_side=other_side,
+        space_time=space_time,
         comparison=comparison,
         limit=limit,
     )
+
+
+def _column(
+    layer: Layer, notes: Notes, given: dict[str, Any], panel: Panel | None
+) -> tuple[Column, Features, str]:
+    """Prepare what is tested, over all periods. For events, also say how they were counted."""
+    observed, name, counting = given["observed"], given["name"], ""
+    columns = {key: given[key] for key in _OF_COLUMN}
+    kind = given["kind"] or (None if given["universe"] is None else "yes_no")
+    where = {"cell": given["cell"], "window": given["window"], "keeps_window": True}
+    if panel is not None:
+        kind = "counts"
+        if observed is None:
+            columns = {}  # classes of single cases change only what is expected over time
+        if observed is None and panel.units.are_polygons:  # each row is a case in its polygon
+            assert panel.period_of_row is not None
+            observed = pd.Series(1 * (panel.period_of_row >= 0), layer.table.index, name="cases")
+    hexagons = counted_events(
+        layer.table,
+        notes,
+        name=name,
+        kind=kind,
+        dated=panel is not None,
+        observed=observed,
+        **where,
+        **columns,
+    )
+    if hexagons is not None:
+        layer, observed, name = Layer(hexagons, None, notes, layer.runner), "count", "name"
+        columns, counting = {"expected": "expected"}, next(n for n in notes if "hexagons" in n)
+    column = prepare_column(
+        layer, observed, notes, layer.runner, kind=kind, argument="observed", **columns
+    )
+    return column, column.units.features(name), counting
+
+
+def _limited(options: ScanOptions, units: int) -> tuple[ScanOptions, str]:
+    """Limit the circles on a large map, and say so."""
+    if units <= LARGE_MAP or options.shape != "circle" or options.max_units or options.max_radius:
+        return options, ""
+    return replace(options, max_units=LARGE_WINDOW), (
+        f"The map has over {LARGE_MAP:,} units, so the scan's window was limited to "
+        f"{LARGE_WINDOW:,} units, and a larger cluster shows as several. To set another limit, "
+        f"give {option('max_units')} or {option('max_radius')}."
+    )
+
+
+def _panel(layer: Layer, given: dict[str, Any]) -> Panel | None:
+    """Prepare the cases of each period, if the report is to say when."""
+    if given["time"] is None:
+        if unused := [name for name in ("period", "prospective") if given[name]]:
+            raise InputError(
+                f"{option(unused[0])} needs the dates. Name them with {option('time')}."
+            )
+        return None
+    clashes = [name for name in ("risk", "strata", "universe") if given[name] is not None]
+    clashes += ["kind"] * (given["kind"] not in (None, "counts"))
+    if clashes:
+        raise InputError(
+            f"{option('time')} is for counts or events, and does not go with "
+            f"{option(clashes[0])}. Leave one of them out."
+        )
+    dates, sizes = (given["time"], given["period"]), ("population", "expected")
+    return prepare_panel(
+        layer, given["observed"], *dates, given["adjust"], **{key: given[key] for key in sizes}
+    )
+
+
+def _when(
+    panel: Panel, settings: Settings, notes: Notes, given: dict[str, Any]
+) -> SpaceTimeScanResult:
+    """Run the space-time scan with the scan's options, in circles no larger than its own."""
+    own = {"shape": "circle", "max_share": min(given["max_share"], MAX_SHARE.default)}
+    circles = ScanOptions.of(*((given | own)[key] for key in _OF_SCAN))
+    circles, limit = _limited(circles, len(panel.units))
+    if limit:
+        notes.add(limit)
+    chosen = SpaceTimeOptions.of(circles, BASELINE.default, given["prospective"], None, False)
+    return scan_panel(panel, chosen, settings, notes, panel.units.features(given["name"]))
 
 
 def _compared(

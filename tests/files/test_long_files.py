@@ -1,4 +1,4 @@
-"""A long table is read in bulk, with just the result and the warnings of the careful path."""
+"""Judging one cell of each form gives just the result and the warnings of judging them all."""
 
 import random
 import warnings
@@ -7,8 +7,7 @@ from unittest import mock
 import pytest
 
 import geoclust
-from geoclust.files.readers import bulk, plain_columns
-from geoclust.files.readers.columns import Style
+from geoclust.files.readers import cell_groups
 
 COLUMNS = {
     "whole": lambda r: str(r.randint(-50, 900)),
@@ -55,33 +54,21 @@ def outcome(path, options):
     return frame.dtypes.tolist(), frame.to_csv(), [str(one.message) for one in heard]
 
 
-def assert_same_both_ways(path, seed):
-    content, options = made_up(seed)
+@pytest.mark.parametrize("seed", range(60))
+def test_grouping_cells_by_their_form_changes_nothing(tmp_path, seed):
+    path, (content, options) = tmp_path / "t.csv", made_up(seed)
     path.write_bytes(content)
     quick = outcome(path, options)
-    with (
-        mock.patch.object(bulk, "read", return_value=None),
-        mock.patch.object(plain_columns, "read", return_value=None),
-    ):
+    with mock.patch.object(cell_groups, "by_form", return_value=None):
         assert outcome(path, options) == quick
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_the_short_cuts_change_nothing(tmp_path, seed):
-    assert_same_both_ways(tmp_path / "t.csv", seed)
-
-
-def test_a_clean_table_is_not_read_cell_by_cell(tmp_path):
-    rows = "".join(f"{n},{n:05},Tract {n:03},{n / 8}\n" for n in range(2000))
-    (tmp_path / "t.csv").write_text(f"id,fips,name,rate\n{rows}")
-    with mock.patch("geoclust.files.readers.columns._Column", side_effect=AssertionError):
+def test_a_long_table_with_a_total_is_not_read_cell_by_cell(tmp_path):
+    rows = "".join(f"{n:05},Tract {n:03},{n}\n" for n in range(2000))
+    (tmp_path / "t.csv").write_text(f"fips,name,cases\n{rows}Total,,{sum(range(2000))}\n")
+    with (
+        mock.patch.object(cell_groups, "by_value", side_effect=AssertionError),
+        pytest.warns(geoclust.GeoclustWarning, match="the sum of other rows"),
+    ):
         table = geoclust.read(tmp_path / "t.csv")
-    assert table.iloc[1001].tolist() == [1001, "01001", "Tract 1001", 125.125]
-
-
-def test_a_class_called_total_does_not_leave_the_short_cut():
-    rows = "".join(
-        f"{'Total' if n % 2 else 'Male'},{'u' * (n % 9 == 0)},{n}\n" for n in range(2000)
-    )
-    found = bulk.read(f"sex,flag,v\n{rows}".encode(), ",", Style("t.csv"), None)
-    assert len(found[2]) == 2000
+    assert (len(table), table.iloc[1001].tolist()) == (2000, ["01001", "Tract 1001", 1001])

@@ -140,7 +140,7 @@ def test_universe_holds_risk_and_strata(grid):
 
 def test_universe_with_coincident_points_matches_each_once():
     universe = twins.point_layer([(0, 0), (0, 0), (0, 0), (1, 1), (2, 0)])
-    with pytest.warns(GeoclustWarning, match="coincident"):
+    with pytest.warns(GeoclustWarning, match="coincident|share their place"):
         assert universe.iloc[[0, 1, 3]].clust.ann(universe=universe).n_observed == 3
     with pytest.raises(InputError, match="repeat one"):
         universe.iloc[[3, 3, 0]].clust.ann(universe=universe)

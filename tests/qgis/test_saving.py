@@ -1,5 +1,7 @@
 """The toolbox's files are whole, or the old ones stay, as those of `write_layer` are."""
 
+from contextlib import suppress
+
 import numpy as np
 import pyogrio
 import pytest
@@ -42,8 +44,13 @@ def test_a_full_disk_keeps_the_old_file_and_is_named_as_the_cause(tmp_path, path
     assert joined(tmp_path, str(path), layer, log).startswith(str(path))
     assert not [warning for warning in log.warnings if "changed" in warning or "moved" in warning]
     before = contents(tmp_path)
-    assert all(file.name.startswith("a") for file in before)
+    assert all(file.relative_to(tmp_path).parts[0].startswith("a") for file in before)
     size = max(len(data or "") for data in before.values())
+    if path.suffix == ".gpkg":  # its last write is the spatial index, without which it is whole
+        with suppress(core.QgsProcessingException), room_for(size - 100):
+            joined(tmp_path, str(path), layer)
+        assert len(pyogrio.read_dataframe(path, bbox=tuple(counties_frame().total_bounds))) == 549
+        before, size = contents(tmp_path), size // 2
     with pytest.raises(core.QgsProcessingException, match="free space"), room_for(size - 100):
         joined(tmp_path, str(path), layer)
     assert contents(tmp_path) == before

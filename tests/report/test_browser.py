@@ -113,7 +113,7 @@ def test_the_buttons_the_search_and_the_list_of_areas_steer_the_map(opened, writ
     figure = page.locator("figure.map").first
     page.get_by_label("Zoom in").first.click()
     assert figure.get_attribute("data-zoom") == "2.00"
-    page.get_by_label("Find a unit").first.fill("cell</b> 17 ")
+    page.get_by_label("Find a unit").first.fill("<b>cell</b> 17")
     page.keyboard.press("Enter")
     assert page.locator(".tip").first.text_content().startswith("<b>Cell</b> 17 &")
     page.get_by_role("link", name="Show").first.click()

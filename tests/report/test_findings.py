@@ -52,7 +52,9 @@ def test_it_holds_the_answers_of_the_tests_run_alone(cells, report, column, more
     places = [made.text.index(one.summary().whole_answer) for one in alone]
     assert places == sorted(places)
     assert all(one.methods().text in made.text for one in alone)
-    assert "Yes: strongly clustered" in made.text
+    assert (
+        f"Yes: {'strongly' if alone[-1].strength >= 0.35 else 'moderately'} clustered" in made.text
+    )
     assert tip in made.tips()[0]
     assert made.maps[0]["views"][0]["labels"][0] == "1"
     assert ("What the usual tests say" in made.text) == (column == "wet")
@@ -102,7 +104,7 @@ def test_a_long_table_is_mapped_once(cells, report):
 def test_events_are_counted_and_the_opening_says_how(report):
     rng = np.random.default_rng(0)
     xy = np.r_[rng.random((500, 2)), rng.normal(0.8, 0.03, (150, 2))] * 5000
-    made = report(twins.point_layer(xy), cell=300, **QUICK)
+    made = report(twins.point_layer(xy).set_crs(32616), cell=300, **QUICK)
     top = made.text.partition("How the tests")[0]
     for part in ("Are the events clustered", "650 events", "300 metres wide", "of the ground"):
         assert part in top

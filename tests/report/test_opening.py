@@ -44,7 +44,7 @@ def test_the_opening_says_whether_how_strongly_and_where_in_true_figures(answer)
 
 
 def test_one_low_region_is_shown_and_the_scans_silence_is_put_down_to_its_direction(answer):
-    found, lead, said, why = answer(poisson(20 - 8 * PATCH))
+    found, lead, said, why = answer(poisson(20 - 8 * PATCH), max_share=0.1)
     assert found.scan.verdict == "not significant"
     assert lead.startswith("Yes")
     assert said.count("Cold spots cover") == 1

@@ -57,7 +57,7 @@ def test_categories_alone_give_a_report_of_the_runs_test(towns, report):
 def test_both_tests_share_one_seed_drawn_from_a_generator(towns, report):
     seed = towns.clust.ann("wet", seed=np.random.default_rng(0)).seed
     text = report(towns, "wet", column="side", seed=np.random.default_rng(0), permutations=39).text
-    assert text.count(f"random seed {seed}.") == 2
+    assert text.count(f"random seed {seed}.") == 3  # the scan, the neighbour test and the runs
 
 
 def test_without_draws_the_report_claims_none(towns, report):

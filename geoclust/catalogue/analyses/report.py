@@ -1,7 +1,7 @@
 """The HTML report."""
 
 from geoclust.catalogue import shared
-from geoclust.catalogue.analyses import hot_spots, scan
+from geoclust.catalogue.analyses import hot_spots, scan, space_time_scan
 from geoclust.catalogue.analyses.compare import COMPARED
 from geoclust.catalogue.events import CELL
 from geoclust.catalogue.model import Analysis, Option, unset
@@ -21,6 +21,10 @@ _WINDOW = shared.STUDY_AREA.but(
     help=f"For yes/no: {shared.STUDY_AREA.help[0].lower()}{shared.STUDY_AREA.help[1:]} For events: "
     "where they could have happened, which is by default their outline."
 )
+_TIME = space_time_scan.TIME.but(
+    help="When each row's cases happened. The report then says when as well as where, and its "
+    "other tests take all periods together."
+)
 
 ENTRY = Analysis(
     method="report",
@@ -39,6 +43,7 @@ ENTRY = Analysis(
         "counties.gpkg --observed high_unemployment -o report.html",
         "counties.gpkg --observed deaths --population births -o report.html",
         "robberies.csv -o robberies.html",
+        "weekly.gpkg --observed cases --population people --time week -o report.html",
         "parcels.gpkg --column land_use --weights rook -o report.html",
     ),
     options=(
@@ -66,6 +71,7 @@ ENTRY = Analysis(
         *(shared.ADJUST, shared.MODEL),
         *(one.but(advanced=True) for one in (scan.SHAPE, scan.MAX_SHARE)),
         *(scan.MAX_RADIUS, scan.MAX_UNITS, scan.OVERDISPERSION, hot_spots.RADIUS, CELL),
+        *(_TIME, space_time_scan.PERIOD, space_time_scan.PROSPECTIVE),
     ),
     keywords="html,summary",
     plot="the first test",

@@ -40,7 +40,7 @@ PROSPECTIVE = Option(
     "Look only for clusters that reach the last period, and say whether there is an alarm.",
     False,
 )
-_MAX_SHARE = scan.MAX_SHARE.but(
+MAX_SHARE = scan.MAX_SHARE.but(
     help="The most that a cluster's units may hold, as a share of the expected cases of all "
     "periods.",
     default=0.1,
@@ -62,7 +62,7 @@ _WEEKDAY = Option(
     advanced=True,
 )
 _LIMITS = (
-    _MAX_SHARE,
+    MAX_SHARE,
     scan.MAX_RADIUS,
     scan.MAX_UNITS.but(help="The most units that a cluster may hold, its centre included."),
     MAX_PERIODS,

@@ -96,8 +96,10 @@ class Column:
 
     def place(self, keys: Sequence[int]) -> str:
         """Name some groups and their rows, for a message."""
-        rows = self.rows[np.isin(self.codes, keys)]
-        return f"{quoted((self.cells[key] for key in keys), 3)} (row {listing(rows, 3)})"
+        chosen, texts = np.isin(self.codes, keys), [self.cells[key] for key in keys]
+        if self.by_form:
+            texts = self.content.filter(chosen).unique().to_pylist()
+        return f"{quoted(texts, 3)} (row {listing(self.rows[chosen], 3)})"
 
     def warn(self, kind: str, message: str) -> None:
         """Hold a warning about this column."""

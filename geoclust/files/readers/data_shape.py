@@ -20,7 +20,9 @@ _HEADINGS = (
 )
 _HEADING = re.compile(rf"{_HEADINGS}(\(s\))?\s*:", re.IGNORECASE)
 _MARKED = re.compile(rf"[*©†‡]|{_HEADINGS}$|.* = |(-|\.+|\(\w\)|\[\w\]) ", re.IGNORECASE)
-_NOTE = re.compile(rf"{_MARKED.pattern}|#|\(.*\)$|https?://|(\S+\s+){{4}}\S|.*:( |$)", re.IGNORECASE)
+_NOTE = re.compile(
+    rf"{_MARKED.pattern}|#|\(.*\)$|https?://|(\S+\s+){{4}}\S|.*:( |$)", re.IGNORECASE
+)
 _CODE = re.compile(r"(?=\D*\d)[^\W_][\w.-]*")
 SAMPLE = 50  # rows
 
@@ -145,9 +147,13 @@ def _is_note(shape: DataShape, grid: Grid, at: int) -> bool:
     if row.filled == 1:
         return _is_lone_note(shape, row, last=at + 1 == len(grid))
     sentence = row.first.count(" ") > 1 and not _is_name(row.first)
-    symbol = row.is_prose and len(row.first) < min(len(one.first) for one in [*shape.sample, grid[at - 1]])
+    symbol = row.is_prose and len(row.first) < min(
+        len(one.first) for one in [*shape.sample, grid[at - 1]]
+    )
     wordy = row.words > 3 and (sentence or shape.coded or not shape.fits(row))
-    noted = (symbol and not row.first.istitle()) or (_NOTE.match(row.first) and not _is_name(row.first))
+    noted = (symbol and not row.first.istitle()) or (
+        _NOTE.match(row.first) and not _is_name(row.first)
+    )
     return misshapen and bool(row.cells[0] and (wordy or noted))
 
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError
+from geoclust.files.readers.data_shape import RULE
 from geoclust.prepare import cells
 
 _DELIMITERS = ",|;\t"
@@ -44,11 +45,11 @@ def dialect(data: bytes, delimiter: str | None, name: str) -> tuple[bytes, str]:
 
 
 def sample(data: bytes) -> list[str]:
-    """Return the first lines that are not empty. Text in quotes is cut down to one word."""
+    """Return the first lines that are not empty or drawn. Quoted text becomes one word."""
     text = data[:2_000_000].decode(errors="ignore")
     text = re.sub(r'(?<![^\r\n,;|\t ])"(?:[^"\t]|"")*+"(?![^\r\n,;|\t ])', _word, text)
     lines = (line[0][:_CHARACTERS] for line in re.finditer(r"[^\r\n]+", text))
-    return list(islice(filter(str.strip, lines), _LINES))
+    return list(islice((one for one in lines if one.strip() and not RULE.fullmatch(one)), _LINES))
 
 
 def _word(quoted: re.Match[str]) -> str:

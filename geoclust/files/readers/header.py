@@ -118,7 +118,11 @@ def is_labels(row: Row, above: list[Row], below: list[Row]) -> bool:
         return False
     if any(publishers.is_key_label(label) for label, _ in over_text):
         return bool(over_numbers) or shape.coded
-    words = {label for label, _ in over_numbers if not cells.is_gap(label) or (restated and label[:1] == "(" and label.islower())}
+    words = {
+        label
+        for label, _ in over_numbers
+        if not cells.is_gap(label) or (restated and label[:1] == "(" and label.islower())
+    }
     if not words:
         return bool(over_numbers) and len(below) > 2 and all(text in "-–—" for text in row.cells)
     if over_text and all(

@@ -31,7 +31,9 @@ def find(
         row, parts = grid[body[at]], body[~totals & (np.arange(len(body)) != at)]
         named = at in alone or totals[at] or row.first.casefold().startswith("total ")
         unlike = shape.lacks_code(row) or not row.cells[0]
-        sums = _sums(grid, body[at], parts, shape, style.decimal, 1 if named else 2 if unlike else 5)
+        sums = _sums(
+            grid, body[at], parts, shape, style.decimal, 1 if named else 2 if unlike else 5
+        )
         agree = [place for place, (whole, found, _) in sums.items() if _close(whole, found)]
         # Suppressed cells make the sum fall short.
         short = any(

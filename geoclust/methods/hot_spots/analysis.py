@@ -71,11 +71,6 @@ def hot_spots(
     >>> found = geoclust.hot_spots(xy, np.hypot(*xy.T) < 0.3)
     >>> found.verdict, len(found.clusters)
     ('clustered', 1)
-
-    References
-    ----------
-    Ord, J. K. and Getis, A. (1995). Local spatial autocorrelation statistics: distributional
-    issues and an application. Geographical Analysis 27, 286–306.
     """
     search = Search.of(weights, radius, direction, alpha)
     notes, runner = Notes(), Runner.of(0, n_jobs, None, progress)

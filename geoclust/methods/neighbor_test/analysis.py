@@ -76,13 +76,6 @@ def neighbor_test(
     >>> xy = np.random.default_rng(0).random((400, 2))
     >>> geoclust.neighbor_test(xy, xy[:, 0] + xy[:, 1], seed=1).verdict
     'clustered'
-
-    References
-    ----------
-    Moran, P. A. P. (1950). Notes on continuous stochastic phenomena. Biometrika 37, 17–23.
-
-    Assunção, R. M. and Reis, E. A. (1999). A new proposal to adjust Moran's I for population
-    density. Statistics in Medicine 18, 2147–2162.
     """
     settings = Settings.of(alternative, permutations, alpha, seed, n_jobs, executor, progress)
     notes = Notes()

@@ -78,17 +78,6 @@ def scan(
     >>> found = geoclust.scan(xy, np.hypot(*xy.T) < 0.3, seed=1)
     >>> found.verdict, len(found.clusters)
     ('clustered', 1)
-
-    References
-    ----------
-    Kulldorff, M. (1997). A spatial scan statistic. *Communications in Statistics: Theory and
-    Methods* 26, 1481–1496.
-
-    Tango, T. and Takahashi, K. (2012). A flexible spatial scan statistic with a restricted
-    likelihood ratio for detecting disease clusters. *Statistics in Medicine* 31, 4207–4218.
-
-    Zhang, Z., Assunção, R. and Kulldorff, M. (2010). Spatial scan statistics adjusted for
-    multiple clusters. *Journal of Probability and Statistics* 2010, 642379.
     """
     options = ScanOptions.of(shape, max_share, max_radius, direction, overdispersion, max_units)
     settings = Settings.of("clustered", permutations, alpha, seed, n_jobs, executor, progress)

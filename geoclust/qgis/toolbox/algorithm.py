@@ -155,7 +155,7 @@ class Algorithm(QgsProcessingAlgorithm):
             if sinks.destination(one.name):
                 layer = worker.run(lambda _: answer.layers, feedback)[one.source]
                 if one.fields and not layer.new_features:
-                    layer = replace(layer, table=layer.attributes[list(one.fields)])
+                    layer = replace(layer, table=layer.attributes.filter(one.fields))
                 outputs[one.name] = sinks.write_layer(one.name, layer)
                 self._written[outputs[one.name]] = layer
         if sinks.destination("OUTPUT_TABLE"):

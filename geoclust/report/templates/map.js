@@ -277,7 +277,7 @@
     }
     part("input").onchange = ({ target }) => {
       const wanted = target.value.trim().toLowerCase(), names = data.tips[0][1].map((name) => name.toLowerCase());
-      const tests = [(name) => name.split(",")[0] === wanted, (name) => name.startsWith(wanted), (name) => name.includes(wanted)];
+      const tests = [(name) => name.split(",")[0] === wanted, (name) => ` ${name} `.includes(` ${wanted} `), (name) => name.startsWith(wanted), (name) => name.includes(wanted)];
       const i = tests.map((test) => names.findIndex(test)).find((at) => at >= 0);
       target.setCustomValidity(wanted && i === undefined ? "No unit has that name." : "");
       if (!target.reportValidity() || !wanted) return;

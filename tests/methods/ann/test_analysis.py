@@ -54,7 +54,7 @@ def test_standard_test_on_polygons_warns_and_equals_qgis(counties):
     st.sampled_from([("euclidean", "euclidean"), ("manhattan", "cityblock")]),
     st.booleans(),
 )
-@pytest.mark.filterwarnings("ignore:Kept .* coincident")
+@pytest.mark.filterwarnings("ignore:Kept .* coincident", "ignore:.* far from all the others")
 def test_distance_equals_slow_twin(seed, count, k, metric, tied):
     points = np.random.default_rng(seed).standard_cauchy((count, 2)).clip(-999, 999)
     points = points.round(1) if tied else points

@@ -43,7 +43,7 @@ def test_alternating_lists_are_counted_as_dispersed():
     assert (result.verdict == "dispersed").all()
     assert ": 0 clustered and 400 dispersed, at" in said(result)
     assert "no unit stands out" not in said(result)
-    assert (result._n_clustered, result._n_dispersed) == (0, 400)
+    assert (result.n_clustered, result.n_dispersed) == (0, 400)
     one_side = table.clust.local_runs_test(
         following, "use", permutations=0, alternative="dispersed", alpha=0.1
     )
@@ -83,7 +83,7 @@ def test_verdicts_that_hang_on_the_draws_say_so_and_exact_ones_do_not():
 def test_a_small_patch_that_the_draws_miss_is_sent_to_the_exact_pvalues():
     patch = GRID.centroid.distance(GRID.centroid[210]) < 1.5
     with pytest.warns(GeoclustWarning, match="Too few draws.*or permutations=0 for exact"):
-        assert local(patch, 8, permutations=999)._n_clustered == 0
+        assert local(patch, 8, permutations=999).n_clustered == 0
     assert local(patch, 8).verdict[210] == "clustered"
 
 

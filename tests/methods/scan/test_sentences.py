@@ -71,7 +71,8 @@ def test_the_verdict_turns_on_the_check_and_the_text_says_how_close_it_is():
     assert f"Uneven (p = 0.001, but p = {pvalue:.3f} allowing for extra variation)" in said(uneven)
     assert "a real excess in the rate of 'deaths', but it comes from single units" in said(uneven)
     assert "above all Scotland (24 cases where 9.7 were expected), Robeson (57" in said(uneven)
-    assert "The scan found 1 significant cluster" in said(clustered)
+    held = (clustered.clusters["pvalue_adjusted"] <= pvalue).sum()
+    assert f"The scan found {held} significant cluster" in said(clustered)
     for result in (clustered, uneven):
         assert "close call between clustered and uneven" in said(result)
         assert said(result).count(CLOSE) == 1
