@@ -34,7 +34,7 @@ class _Finder:
 
     def exec_module(self, module: Any) -> None:
         home = import_module(MOVED[module.__name__])
-        module.__getattr__ = lambda name: getattr(home, RENAMED.get(name, name))
+        module.__getattr__ = lambda name: getattr(home, RENAMED.get(name) or name)
 
 
 sys.meta_path.append(_Finder())

@@ -126,13 +126,16 @@ def shell(line):
 
     record = {"json": json.loads(printed("json")), "csv": csv_table(printed("csv"))}
     if "out.gpkg" in line:
-        record["layer"] = table(gpd.read_file("out.gpkg", layer=0))
-        record["layers"] = {
-            name: table(gpd.read_file("out.gpkg", layer=name))
-            for name in gpd.list_layers("out.gpkg")["name"][1:]
-        }
+        record["layer"] = saved(0)
+        record["layers"] = {name: saved(name) for name in gpd.list_layers("out.gpkg")["name"][1:]}
         Path("out.gpkg").unlink()
     return record
+
+
+def saved(layer):
+    """Record a layer of out.gpkg. Its geometry has no place among the fields, so it goes first."""
+    frame = gpd.read_file("out.gpkg", layer=layer)
+    return table(frame[sorted(frame, key=lambda name: name != "geometry")])
 
 
 def csv_table(text):

@@ -37,7 +37,7 @@ KINDS = {
 
 
 class Unset:
-    """Marks a default, so that ``compat`` can tell it from the same value given by the user."""
+    """Marks a default, so that it can be told from the same value given by the user."""
 
 
 class _UnsetCount(Unset, int):

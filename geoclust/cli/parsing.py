@@ -24,7 +24,7 @@ class Parsed(click.ParamType):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         """Read text; a default is already a value."""
-        if not isinstance(value, str):
+        if not isinstance(value, str) or isinstance(value, Unset):
             return value
         try:
             return self._parse(value.strip())

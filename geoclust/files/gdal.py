@@ -48,7 +48,8 @@ def overheard() -> Iterator[list[tuple[str, type[Warning]]]]:
             listeners.clear()
             if warnings.showwarning is show:
                 warnings.showwarning = shown
-            for one in (filters, warnings.filters):
+            lists: tuple[Any, ...] = filters, warnings.filters
+            for one in lists:
                 with suppress(ValueError):
                     one.remove(always)
 

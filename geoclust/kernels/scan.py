@@ -54,7 +54,8 @@ class WindowStretches(NamedTuple):
     @classmethod
     def of(cls, law: Law, terms: UnitTerms, lists: NearestLists) -> WindowStretches:
         shape, parts = lists.order.shape, np.empty(lists.lengths.sum(), _STRETCH)
-        made = cls(lists.order, *np.empty((2, *shape)), np.empty(shape[0] + 1, np.int64), parts)
+        firsts = np.empty(shape[0] + 1, np.int64)
+        made = cls(lists.order, np.empty(shape), np.empty(shape), firsts, parts)
         _cut_stretches(law, terms, lists, made, np.zeros(len(terms.expected) + 2, np.uint8))
         return made
 

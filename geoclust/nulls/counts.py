@@ -96,8 +96,8 @@ class BinomialCounts(Counts):
 
     def _settled(self, rng: np.random.Generator, maps: np.ndarray) -> np.ndarray:
         seeds, strata = rng.integers(2**64, size=len(maps), dtype=np.uint64), self.strata
-        groups = strata.members, strata.starts
-        settle(seeds, self.totals, self.population, *self._ladders, *groups, maps)
+        (edges, guides), groups = self._ladders, (strata.members, strata.starts)
+        settle(seeds, self.totals, self.population, edges, guides, *groups, maps)
         return maps
 
 

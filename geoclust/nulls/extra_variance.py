@@ -159,8 +159,8 @@ def _pearson(cases: np.ndarray, law: CountLaw, groups: np.ndarray) -> float:
     """Standardise Pearson's statistic given each group's total (McCullagh 1985)."""
     sizes, p, units = law.sizes, law.chances + np.zeros(len(cases)), np.bincount(groups)
     excess = ((cases - law.expected) ** 2 / sizes).sum() - (units - 1).sum()
-    variances = np.bincount(groups, 2 + (1 - 6 * p * (1 - p)) / sizes)
-    variances -= np.bincount(groups, 1 - 2 * p) ** 2 / np.bincount(groups, sizes)
+    free = np.bincount(groups, 2 + (1 - 6 * p * (1 - p)) / sizes)
+    variances = free - np.bincount(groups, 1 - 2 * p) ** 2 / np.bincount(groups, sizes)
     variance = (variances * (units - 1) / units).sum()
     # With one trial in each unit the statistic is fixed.
     return float(excess / np.sqrt(variance)) if variance > 1e-6 * len(cases) else 0.0

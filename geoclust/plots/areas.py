@@ -79,7 +79,8 @@ def mark_outliers(ax: Axes, shapes: np.ndarray, outliers: Mapping[str, np.ndarra
     size = float(np.clip(20_000 / len(shapes), 3, 26))
     return [
         ax.scatter(
-            *shapely.get_coordinates(shapely.point_on_surface(shapes[units])).T,
+            shapely.get_x(points := shapely.point_on_surface(shapes[units])),
+            shapely.get_y(points),
             s=size,
             marker="^" if side == "high" else "v",
             color=style.INK,

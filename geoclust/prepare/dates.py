@@ -142,7 +142,7 @@ def _from_numbers(numbers: np.ndarray, where: str, notes: Notes) -> tuple[np.nda
         elif least >= 1600_01 and most <= 2200_53:
             grain = "month" if (numbers % 100).max() <= 12 else "week"
             pairs = [divmod(n, 100) for n in whole]
-            days = [dt.date(*pair, 1) if grain == "month" else _week(*pair) for pair in pairs]
+            days = [dt.date(y, n, 1) if grain == "month" else _week(y, n) for y, n in pairs]
             notes.add(f"{where} was read as a year followed by a {grain}.")
         else:
             return np.array(whole), "number"

@@ -35,7 +35,7 @@ def read_rows(
 ) -> RowValues:
     """Find the kind and check the values. ``given`` may hold a population or expected counts."""
     stated = options.check(shared.KIND, kind)
-    roles = [role for role in ("population", "expected") if role in given]
+    roles: list[str] = [role for role in ("population", "expected") if role in given]
     if len(roles) > 1:
         raise InputError(f"Give {option('population')} or {option('expected')}, not both.")
     if roles and stated not in (None, "counts") and (stated, *roles) != ("numbers", "population"):

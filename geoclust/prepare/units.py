@@ -138,7 +138,7 @@ class Units:
         geometry, shapes = table.geometry.copy(), np.full(len(table), None, object)
         shapes[found.rows] = found.geometry
         if self.first is not None:
-            shapes = np.where(self.first >= 0, shapes[self.first], None)
+            shapes = np.where(self.first >= 0, shapes[self.first], np.array(None))
         rest = np.flatnonzero(shapely.is_missing(shapes))
         rest = rest[np.isfinite(shapely.bounds(geometry.array[rest])).all(axis=1)]
         with suppress(InputError):  # a unit that was left out is only drawn, so it may stop nothing

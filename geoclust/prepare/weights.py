@@ -72,7 +72,7 @@ def prepare_neighbours(
         plain.check_islands(notes)
         return LayerNeighbours(**vars(plain), units=None)
     if units is None:
-        plane = Plane(*[geometry_of(frame)[1]] * 2) if spqdep else None
+        plane = Plane(crs := geometry_of(frame)[1], crs) if spqdep else None
         units = prepare_shapes(frame, notes, runner, keep=keep, plane=plane)
     crs = units.plane.source
     ordering = Ordering.of(units.coords, None if ties is None else ties[units.rows], spqdep=spqdep)

@@ -59,9 +59,8 @@ def opening(found: Findings) -> Opening:
     start = f"{subject[0].upper()}{subject[1:]} {found.verb}"
     allowed = allowed_for(whole)
     start = f"Allowing for {allowed}, {subject} {found.verb}" if allowed else start
-    local = [
-        one.pvalue for one in (found.hot_spots, found.scan) if one and one.verdict == "clustered"
-    ]
+    tests = found.hot_spots, found.scan
+    local = [one.pvalue or 0.0 for one in tests if one and one.verdict == "clustered"]
     verdict, caveat = "not significant", _rate_caveat(found)
     if whole.verdict == "clustered":
         verdict, lead = "clustered", f"Yes: {strength_word(whole.strength or 0)}ly clustered"
@@ -125,7 +124,7 @@ def _when(result: SpaceTimeScanResult) -> str:
     if len(held) == 1:
         return f"One area departed from its usual share for a time: {best[0]}"
     return (
-        f"{len(held):,} areas departed from their usual share for a time. The strongest is "
+        f"Over time, {len(held):,} areas departed from their usual share. The strongest is "
         f"{best[0]} Next is {best[1]}"
     )
 

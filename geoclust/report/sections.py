@@ -36,8 +36,8 @@ GUIDES = {
         "Did any area have more than its usual share for a time?",
         "The space-time scan tries every circle of nearby units over every run of periods, and its "
         "p-values allow for the whole search. An area that is always high is no cluster in time.",
-        "The clusters, each with its observed and its expected cases over time.",
-        (7.6, 4.8),
+        "The best clusters, each with its observed and its expected cases in every period.",
+        (8.6, 5.6),
     ),
     "scan": Guide(
         "The best single clusters: the scan",

@@ -29,7 +29,7 @@ def column_map(found: Findings, results: dict[str, Any]) -> ZoomMap:
     """Return the map of a column, with a view of each of these results, and one of its values."""
     column, features = found.column, found.features
     units = column.units
-    tested = pd.Series(np.where(units.of_row < 0, None, 0), dtype="Int64")
+    tested = pd.Series(0, range(len(units.of_row)), "Int64").mask(units.of_row < 0)
     rows = looks.area_legend(tested, [], "").shown_rows(features.shapes, len(units))
     rows = rows[np.argsort(units.of_row[rows], kind="stable")]  # near ones together pack smaller
     known = units.of_row[rows] >= 0
@@ -88,7 +88,7 @@ def _view(name: str, result: Any, found: Findings, rows: np.ndarray) -> View:
         ) + " The strongest areas are numbered." * bool(len(outlines))
     elif not any(numbers):
         caption = "The dashed line is the best candidate for a cluster." * bool(len(outlines))
-    return View(name, caption, legend._replace(keys=keys), outlines, tips, outliers)
+    return View(name, caption, legend._replace(keys=keys), list(outlines), tips, outliers)
 
 
 def _measure(found: Findings) -> tuple[str, np.ndarray]:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 _HOW = {
-    "counts": "The expected counts allowed for {}, by indirect standardisation over classes and by "
-    "regression on cubic splines of numbers.",
-    "numbers": "The values allowed for {}, by comparing only units of one class and by least "
-    "squares on cubic splines of numbers.",
+    "counts": "The expected counts allowed for {}: any classes by indirect standardisation, and "
+    "any numbers by regression on cubic splines.",
+    "numbers": "The values allowed for {}: any classes by comparing only units of one class, and "
+    "any numbers by least squares on cubic splines.",
     "yes_no": "The test allowed for {}, by comparing only units of one class and, for numbers, "
     "with like chances under a logistic regression on cubic splines.",
     "categories": "The test allowed for {}, by comparing only units of one class.",

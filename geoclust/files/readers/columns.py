@@ -26,6 +26,7 @@ from geoclust.prepare import cells
 _FULL_WIDTH_NUMBER = re.compile("[－＋]?[０-９][０-９．，]*")
 _INTEGER = re.compile(r"[-+]?\d{1,15}")
 _EXCEL_TEXT = re.compile(r'="([^"]*)"|\'(\d+)')
+_FEW_CLASSES = 20
 _FEW_WORDS = 5  # so few distinct words can be notes among numbers, however many rows they fill
 
 
@@ -285,6 +286,8 @@ def _warn_if_nearly_numbers(column: Column) -> None:
     elif column.mostly_numbers:
         advice = f", or list them in {option('missing')} if they mean no value"
         if any(cells.holds_number(column.values[key]) for key in words):
+            if len(column.cells) <= min(_FEW_CLASSES, len(column.rows) / 5):
+                return  # labels such as Under.40, 40.59 and 70+
             advice = " so that each holds just its number"
         column.warn(
             "words",

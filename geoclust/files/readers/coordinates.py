@@ -150,7 +150,7 @@ def _paired(frame: pd.DataFrame, name: str, column: Any, crs: Any) -> gpd.GeoDat
         )
     beyond = [np.nanmedian(np.abs(axis)) > 90 for axis in (first, second)]
     told = re.search("lon|lng|lat", folded(column))
-    east_first = beyond[0] or (not beyond[1] and bool(told) and told[0] != "lat")
+    east_first = beyond[0] or (not beyond[1] and told is not None and told[0] != "lat")
     if not any(beyond) and not told:
         warn(
             f"Column {column!r} of {name} was read as latitude, then longitude. If it is the other "

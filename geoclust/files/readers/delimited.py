@@ -127,13 +127,18 @@ class _Lines:
         text = b"".join(self.data[start:stop] for start, stop in spans)
         types = dict.fromkeys(map(str, range(self.width)), TEXT)
         size = max(2**20, 1000 * self.width, 2 * int(np.diff(self.ends).max()))
+
+        def skip(row: pyarrow.csv.InvalidRow) -> str:
+            uneven.append(row.number - 1)
+            return "skip"
+
         table = pyarrow.csv.read_csv(
             pa.py_buffer(text),
             pyarrow.csv.ReadOptions(column_names=list(types), use_threads=False, block_size=size),
             pyarrow.csv.ParseOptions(
                 delimiter=self.delimiter,
                 ignore_empty_lines=False,
-                invalid_row_handler=lambda row: uneven.append(row.number - 1) or "skip",
+                invalid_row_handler=skip,
             ),
             pyarrow.csv.ConvertOptions(column_types=types, check_utf8=False),
         )

@@ -210,15 +210,17 @@ def _names(rows: list[Row], labels: list[Row], body: list[Row]) -> list[str]:
     found = _joined(stack)
     if _repeats(found):
         # A heading over several columns is written in the first of them.
-        wide = _joined(
-            [*(list(accumulate(row, lambda a, b: b or a)) for row in stack[:-1]), stack[-1]]
-        )
+        wide = _joined([*(list(accumulate(row, _carried)) for row in stack[:-1]), stack[-1]])
         shared = [
             found.count(one) > 1 or names.count(own) > 1
             for one, own in zip(found, names, strict=True)
         ]
         found = [wide[at] if one and shared[at] else one for at, one in enumerate(found)]
     return found if _repeats(found) < _repeats(names) else names
+
+
+def _carried(left: str, cell: str) -> str:
+    return cell or left
 
 
 def _joined(stack: list[list[str]]) -> list[str]:

@@ -137,7 +137,8 @@ def load(path: PathLike | pd.DataFrame, held: ColumnWarnings, **options: Any) ->
     if (crs := options.get("crs")) is not None:
         options["crs"] = False if is_none(crs) else parse_crs(crs)
     missing, zeros = _markers(options.get("missing")), _markers(options.get("zero")) or ()
-    style = Style("the table", *map(options.get, ("delimiter", "decimal")), missing, zeros, held)
+    delimiter, decimal = options.get("delimiter"), options.get("decimal")
+    style = Style("the table", delimiter, decimal, missing, zeros, held)
     if isinstance(path, pd.DataFrame):
         return restyled(path, style)[0]
     file, inner = _existing(path)

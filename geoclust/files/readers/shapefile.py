@@ -61,7 +61,7 @@ def attribute_encoding(path: Path, encoding: str | None) -> str | None:
             "cannot be paired. Export the Shapefile again."
         )
     label = _sidecar(path, ".cpg")
-    if encoding := encoding or (label and _code_page(label)):
+    if encoding := encoding or (_code_page(label) if label else None):
         return encoding
     fields = [data[at : at + 11] for at in range(32, start - 1, 32)]
     text = b" ".join([*fields, data[start:]])

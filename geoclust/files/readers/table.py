@@ -59,9 +59,8 @@ def from_grid(
     if not len(body):
         raise InputError(f"{name} has a header but no rows of data.")
     if header_row is None:
-        names = header.completed(
-            above, *([grid[at] for at in one[:SAMPLE]] for one in (labels, body)), name
-        )
+        under, first = ([grid[at] for at in one[:SAMPLE]] for one in (labels, body))
+        names = header.completed(above, under, first, name)
     if unclosed is not None:
         _check_widths(grid, body, names, style)
     _warn_left_out(grid, name, labels, repeats, sums, np.arange(end, len(grid)))

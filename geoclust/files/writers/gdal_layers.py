@@ -60,7 +60,8 @@ def _in_degrees(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 def write(table: pd.DataFrame, path: Path | str, form: Format, layer: str) -> None:
     """Write a flat table as a layer, in place of any of that name."""
     active = geometry_name(table)
-    fields, zones = {}, {}
+    fields: dict[str, Any] = {}
+    zones: dict[str, Any] = {}
     for name, column in table.items():
         if name != active:
             hidden = form.driver == "SQLite" and name.lower() == form.row_id  # from GDAL's reader
@@ -189,7 +190,7 @@ def _geometry(shapes: gpd.GeoSeries | None, form: Format) -> dict[str, Any]:
     if form.driver == "FlatGeobuf":
         if raised.any() != raised.all() and len(present):
             raise ValueError("FlatGeobuf cannot mix shapes with and without Z")
-        array = np.where(shapely.is_empty(array), None, array)
+        array = np.where(shapely.is_empty(array), np.array(None), array)
     code = shapes.crs and shapes.crs.to_epsg()
     return {
         "geometry": gpd.GeoSeries(array).to_wkb().to_numpy(),

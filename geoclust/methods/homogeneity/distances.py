@@ -254,3 +254,6 @@ class Rows:
         if keep is None or len(keep) == given.n:
             return cls(given, metric, scale, index, np.arange(given.n))
         return cls(Given.of(given.among(keep))[0], metric, scale, index, keep)
+
+
+Measured = MetricDistances  # the name in results that release 1.1.0 stored

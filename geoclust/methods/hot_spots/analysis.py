@@ -113,7 +113,8 @@ def find_hot_spots(
         others = others.replace("other", "other place")
     clusters, planar = figures.area_table(column, tested, labels, places)
     shown = figures.unit_figures(column, around, of_events)
-    fields = column.fields() | ({"column": None, "expected": None} if of_events else {})
+    fields = column.fields()
+    fields |= {"column": None, "expected": None} if of_events else {}
     del fields["risk"]
     return HotSpotsResult(
         **fields,

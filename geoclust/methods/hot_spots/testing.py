@@ -81,7 +81,8 @@ class Tested(NamedTuple):
                 q = np.maximum(q, _benjamini_hochberg(upright).min())
             found.append(np.minimum(len(sides) * np.array([p, q]), 1))
         first = found[0][0] <= found[-1][0]
-        return cls(*np.where(first, found[0], found[-1]), np.where(first, sides[0], sides[-1]))
+        pvalues, qvalues = np.where(first, found[0], found[-1])
+        return cls(pvalues, qvalues, np.where(first, sides[0], sides[-1]))
 
     def spots(self, alpha: float) -> np.ndarray:
         """Return 1 for a hot unit, −1 for a cold one, and otherwise 0."""

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from geoclust.methods.hot_spots.result import HotSpotsResult
 
 _MOST_LISTED, _MOST_NAMED = 5, 3  # areas on each side; outliers or regions
-_FEW_UNITS = 30
+_FEW_UNITS, _SMALL_AREA = 30, 3
 _SPOTS = {"high": "hot", "low": "cold", "both": "hot or cold"}
 _WHERE = Remedy(
     "plot() and explore() map the spots, .clusters lists the areas, and to_frame() has every unit",
@@ -58,7 +58,27 @@ def sentences(result: HotSpotsResult, most: int | None = None) -> list[str]:
             where += f" (in {listing(regions, _MOST_NAMED)})" * (len(regions) > 1)
         side = _SPOTS[row.direction]
         said.append(f"Area {row.cluster} ({side}): {where}, with {_contents(result, row)}.")
+        if row.n_units <= _SMALL_AREA:
+            said[-1] += _around(result, labels == row.cluster)
     return said
+
+
+def _around(result: HotSpotsResult, members: np.ndarray) -> str:
+    """Give the figure that made a small area a spot, since its own can look ordinary."""
+    pvalues = np.where(members, result.pvalues.to_numpy(float)[result._rows], np.inf)
+    own = result._figures.iloc[pvalues.argmin()]
+    value, expected = own["neighborhood_value"], own["neighborhood_expected"]
+    if result.kind == "numbers":
+        return f" Its neighbourhood averages {_apart(value, expected)[0]}."
+    if not expected > 0:
+        return ""
+    if result.kind == "yes_no":
+        return f" In its neighbourhood, {percent(value)} are marked."
+    ratio = value / expected
+    share = f"{ratio:.2g} times" if 1 < ratio < 10 else f"{ratio:,.0f} times"
+    if ratio <= 1.05:
+        share = f"{percent(ratio) if ratio else 'none'} of"
+    return f" Its neighbourhood has {share} the expected number."
 
 
 def summary(result: HotSpotsResult) -> Summary:
@@ -143,7 +163,8 @@ def _answer(result: HotSpotsResult) -> str:
             f"There are no {_SPOTS[result.direction]} spots of {subject(result)}{after}: chance "
             "could explain even the most unusual neighbourhood."
         )
-    spots, said = result.spots.iloc[result._rows], []
+    spots = result.spots.iloc[result._rows]
+    said: list[str] = []
     for side in ("high", "low"):
         own, word = spots.isin([_SPOTS[side]]).to_numpy(), _SPOTS[side]
         if not (count := int(own.sum())):

@@ -32,8 +32,18 @@ _WHERE = Remedy(
 )
 
 
+def _of_events(result: ScanResult) -> bool:
+    return (result.column, result.expected) == ("count", "expected")  # as events are counted
+
+
+def _cases(result: ScanResult, number: int) -> str:
+    return counted(number, "event" if _of_events(result) else "case")
+
+
 def subject(result: ScanResult) -> str:
     """Name what was scanned."""
+    if _of_events(result):
+        return "the number of events"
     if result.kind == "counts":
         return f"the rate of {'cases' if result.column is None else repr(result.column)}"
     if result.column is None:
@@ -114,7 +124,7 @@ def _single_units(result: ScanResult, row: Any) -> str:
         return ""
     rows = result._single_units[row.cluster]
     named = [
-        f"{name} ({counted(own.unit_value, 'case')} {_against(own.unit_expected)})"
+        f"{name} ({_cases(result, own.unit_value)} {_against(own.unit_expected)})"
         for name, own in zip(
             result._places.names_of(rows, in_full=True),
             result._own.iloc[rows].itertuples(),
@@ -141,7 +151,7 @@ def _contents(result: ScanResult, row: Any) -> str:
         most = f"{row.observed:,} of {str(row.category)!r} {_against(row.expected)}"
         least = f"{row.scarce_observed:,} of {str(row.scarce_category)!r}"
         return f"{most}, and {least} {_against(row.scarce_expected)}"
-    return f"{counted(row.observed, 'case')} {_against(row.expected)}"
+    return f"{_cases(result, row.observed)} {_against(row.expected)}"
 
 
 def _against(expected: float) -> str:
@@ -227,7 +237,7 @@ def _chance(result: ScanResult) -> str:
         return "maps with the units' scores shuffled among units of like size"
     among = " among the people" * (result.model == "binomial")
     risks = ", each unit with a risk of its own" * (result.null == "fitted")
-    return f"the {counted(result.n_observed or 0, 'case')} dealt at random{among}{within}{risks}"
+    return f"the {_cases(result, result.n_observed or 0)} dealt at random{among}{within}{risks}"
 
 
 def methods(result: ScanResult) -> str:

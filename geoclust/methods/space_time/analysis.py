@@ -103,11 +103,11 @@ def scan_panel(
         settings.check_margin(adjusted, notes, doubled=False)
     decision = settings.fields(pvalue, "clustered" if held else "uneven", found.draws, Notes())
     limits = ("max_share", "max_radius", "max_units", "direction", "overdispersion")
+    fields |= decision | {name: getattr(chosen.circles, name) for name in limits}
+    fields |= {name: panel.names.get(name) for name in ("column", "time", "population", "expected")}
+    fields["notes"] = tuple(notes)
     return SpaceTimeScanResult(
-        **decision | {"notes": tuple(notes)},
         **fields,
-        **{name: getattr(chosen.circles, name) for name in limits},
-        **{name: panel.names.get(name) for name in ("column", "time", "population", "expected")},
         null=found.null.name,
         statistic=found.cylinders[0].llr if found.cylinders else 0.0,
         pvalue_adjusted=adjusted,

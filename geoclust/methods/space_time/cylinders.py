@@ -169,7 +169,8 @@ class Cylinders:
         plan = kernels.BoundPlan(
             stretches, np.empty((firsts[-1], periods)), np.empty((firsts[-1], runs))
         )
-        scratch = kernels.PeriodTotals(*np.empty((3, periods, LANES)), np.empty(LANES))
+        before, after, peaks = np.empty((3, periods, LANES))
+        scratch = kernels.PeriodTotals(before, after, peaks, np.empty(LANES))
         work = np.empty((5, max(periods, runs) + 1))
         for side, search in enumerate(searches):
             ceiling = 1.5 * best.max() + 20

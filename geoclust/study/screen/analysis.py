@@ -75,7 +75,8 @@ def screen(
     held: dict[tuple[Any, Any], HeldNotes] = {}
     with reporting(settings.runner.progress, "Screen") as report:
         runner = replace(settings.runner, progress=lambda _: report(len(rows) / n_tests))
-        n_tests, each = len(names) * len(groups), _OneOfMany(**vars(settings) | {"runner": runner})
+        n_tests = len(names) * len(groups)
+        each = _OneOfMany(**vars(replace(settings, runner=runner)))
         for group, at in groups.items():
             part, own = frame.iloc[at], {role: one.iloc[at] for role, one in given.items()}
             own |= choices | {"adjust": [one.iloc[at] for one in covariates] or None}
