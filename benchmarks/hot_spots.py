@@ -24,7 +24,7 @@ from geoclust.errors import MutedNotes
 from geoclust.execution.runner import Runner
 from geoclust.methods.hot_spots import figures
 from geoclust.methods.hot_spots.design import Search
-from geoclust.methods.hot_spots.testing import Scored, Tested
+from geoclust.methods.hot_spots.testing import LocalTests, Scored
 from geoclust.prepare.arguments import prepare_column
 from geoclust.prepare.layer import PlainLayer
 
@@ -135,7 +135,7 @@ class Study:
         column = prepare_column(self.layer, values, MutedNotes(), self.runner, **given)
         z = figures.gi_star(figures.unit_figures(column, self.around, False)["value"], self.around)
         classic = np.sign(z) * (stats.false_discovery_control(2 * special.ndtr(-abs(z))) <= 0.05)
-        ours = Tested.of(Scored.of(column), self.around, "both").spots(0.05)
+        ours = LocalTests.of(Scored.of(column), self.around, "both").spots(0.05)
         return np.array([classic, ours])[:, column.units.of_row]
 
     def false_alarms(self, made: Made, datasets: int) -> np.ndarray:
@@ -171,10 +171,11 @@ def real(folder: Path) -> Iterator[tuple[str, np.ndarray, Made]]:
         week = weeks[weeks["week_ending"] == day].loc[counties["fips"]]
         yield shuffled(f"COVID-19, week to {day}", counties, week["cases"], week["population"])
     events = geoclust.read(folder / "memphis_robberies.csv").to_crs(32615)
-    cells = events.clust.count(cell=500, window=gpd.read_file(folder / "memphis_precincts.gpkg"))
+    city = gpd.read_file(folder / "memphis_precincts.gpkg").to_crs(32615)
+    cells = events[events.within(city.union_all())].clust.count(cell=500, window=city)
     yield shuffled("Memphis robberies", cells, cells["count"], cells["share_inside"])
     table = pd.read_csv(folder / "penn_strata.csv").groupby("county")[["cases", "population"]].sum()
-    penn = gpd.read_file(folder / "penn_counties.gpkg").join(table, "county")
+    penn = gpd.read_file(folder / "penn_counties.gpkg").to_crs(5070).join(table, "county")
     yield shuffled("Pennsylvania lung cancer", penn, penn["cases"], penn["population"])
 
 

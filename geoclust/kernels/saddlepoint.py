@@ -98,7 +98,8 @@ def tail_chances(
     """Write the chance of a sum at least as far as ``sums[p]`` towards ``side``, which is ±1.
 
     Sum ``p`` has the picks of the table's ``rows[ends[p]:ends[p + 1]]``. ``spans`` are the tilts,
-    or on a lattice 2 sinh(t/2). The grid is symmetric, and leaves out 0.
+    or on a lattice 2 sinh(t/2); half a step beyond its last point the chance is 0. The grid is
+    symmetric, and leaves out 0.
     """
     top = len(tilts) - 1
     for p in range(len(sums)):
@@ -115,7 +116,8 @@ def tail_chances(
         slack = 1e-6 * (high - low) / (last - first + abs(s)) + 1e-12
         if not low + slack < s < high - slack:
             reached = s > low + slack if side > 0 else s < high - slack
-            chances[p] = min(least, 1.0) if reached else 1.0
+            beyond = spans[top] != tilts[top] and side * (s - (high if side > 0 else low)) > 0.25
+            chances[p] = 0.0 if beyond else min(least, 1.0) if reached else 1.0
             continue
         while above - below > 1:
             middle = (below + above) >> 1

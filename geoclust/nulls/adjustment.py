@@ -69,13 +69,22 @@ def fitted_numbers(design: Any, values: np.ndarray, weights: np.ndarray) -> np.n
     return centre + design @ np.linalg.lstsq(normal, weighted.T @ (values - centre), 1e-13)[0]
 
 
-def matched_strata(chances: np.ndarray, within: Strata) -> np.ndarray:
-    """Cut each stratum into groups of about twelve units with like chances. Ties stay together."""
+def spread_follows_fit(fitted: np.ndarray, residuals: np.ndarray) -> bool:
+    """Tell whether residuals are wider for some fitted values, as those of skewed numbers are."""
+    from scipy.stats import kruskal
+
+    groups = np.searchsorted(np.quantile(fitted, [0.2, 0.4, 0.6, 0.8]), fitted)
+    sizes = [np.abs(residuals[groups == group]) for group in np.unique(groups)]
+    return len(sizes) > 1 and np.ptp(np.abs(residuals)) > 0 and kruskal(*sizes).pvalue < 0.01
+
+
+def matched_strata(fitted: np.ndarray, within: Strata, size: int = _MATCHED) -> np.ndarray:
+    """Cut each stratum into groups of about ``size`` units with a like fit. Ties stay together."""
     sizes = np.diff(within.starts)
-    levels = np.unique(np.round(special.logit(chances), 7), return_inverse=True)[1]
-    keys = within.codes * len(chances) + levels
+    levels = np.unique(np.round(fitted, 7), return_inverse=True)[1]
+    keys = within.codes * len(fitted) + levels
     ranks = np.searchsorted(np.sort(keys), keys) - within.starts[within.codes]
-    groups = np.maximum(sizes // _MATCHED, 1)
+    groups = np.maximum(sizes // size, 1)
     return (groups.cumsum() - groups)[within.codes] + ranks * groups[within.codes] // sizes[
         within.codes
     ]

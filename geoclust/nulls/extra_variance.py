@@ -16,6 +16,7 @@ from scipy.special import betaln, gammaln
 _POINTS = 7  # of the grid of √v that brackets the best fit
 _LARGEST = 10.0  # of √v
 _RATIO_AT_5, _PEARSON_AT_5 = 2.706, 1.645  # one-sided critical values
+_RATIO_AT_1, _PEARSON_AT_1 = 5.412, 2.326
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,11 @@ class ExtraVariance:
     def present(self) -> bool:
         """Whether either test rejects v = 0 at 5%. The second notices small units that vary."""
         return self.likelihood_ratio > _RATIO_AT_5 or self.pearson > _PEARSON_AT_5
+
+    @property
+    def certain(self) -> bool:
+        """Whether either test rejects v = 0 at 1%."""
+        return self.likelihood_ratio > _RATIO_AT_1 or self.pearson > _PEARSON_AT_1
 
 
 def fit_extra_variance(

@@ -19,9 +19,9 @@ _VALUES = 4e6  # in all the draws that judge it
 def by_place(column: Column, notes: Notes) -> Column:
     """Return a value for each place if coincident units agree beyond chance, or else the column."""
     units = column.units
-    if not units.are_stacked or not _agree(column.null(), places := units.places):
+    if not agree_by_place(column):
         return column
-    sizes = np.bincount(places)
+    sizes = np.bincount(places := units.places)
     problem = "Rows at the same place agree more than chance explains, as people of one home do"
     if len(sizes) < FEWEST_UNITS:
         notes.warn(f"{problem}. There are only {len(sizes)} places, and that alone is the pattern.")
@@ -44,6 +44,7 @@ def by_place(column: Column, notes: Notes) -> Column:
         np.bincount(places, weights * own) / people for own in (column.values, column.expected())
     )
     spread = adjustment.spread_of_means(means - fitted, people)
+    fitted += np.average(means - fitted, weights=spread**-2)
     return replace(
         merged,
         kind="numbers",
@@ -51,9 +52,14 @@ def by_place(column: Column, notes: Notes) -> Column:
         population=people,
         risk=None,
         strata=merged.strata if whole else None,
-        fitted=fitted + np.average(means - fitted, weights=spread**-2),
-        spread=spread,
+        fitted=fitted,
+        residuals=(means - fitted) / spread,
     )
+
+
+def agree_by_place(column: Column) -> bool:
+    """Tell whether coincident units agree beyond chance."""
+    return column.units.are_stacked and _agree(column.null(), column.units.places)
 
 
 def _agree(null: Null, places: np.ndarray) -> bool:

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.execution.runner import Runner
 from geoclust.nulls import adjustment
+from geoclust.nulls.scores import rank_scores
 from geoclust.nulls.strata import Strata
 from geoclust.prepare import counts, values
 from geoclust.prepare.column import FEWEST_UNITS, Column
@@ -23,6 +25,8 @@ from geoclust.prepare.lookup import only_column
 from geoclust.prepare.marked import check_risk
 from geoclust.prepare.units import Units
 from geoclust.prepare.universe import checked_universe, within_universe
+
+_LIKE_FITS = 30  # units in a stratum
 
 
 def prepare_column(
@@ -95,7 +99,7 @@ def prepare_column(
         found = _counts(found, read, rows, covariates, model, kind is not None, notes)
     else:
         found = _checked(found, read, given.get("risk"), notes)
-        found = _adjusted(found, covariates)
+        found = _adjusted(found, covariates, notes)
     # Points often share an address, and ties are shared out. Polygons are then duplicates.
     if units.are_polygons or not np.ptp(units.coords, axis=0).any():
         check_coincident(units.coords, units.are_polygons, notes)
@@ -214,14 +218,15 @@ def _checked(column: Column, read: RowValues, risk: pd.Series | None, notes: Not
     return column if read.population is None else replace(column, population=read.population[rows])
 
 
-def _adjusted(column: Column, covariates: Covariates) -> Column:
+def _adjusted(column: Column, covariates: Covariates, notes: Notes) -> Column:
     """Let classes be strata, and allow for smooth effects and for the sizes behind means."""
     design = None
     if column.adjust:
         covariates = covariates.with_strata(column.strata)
         column, design = replace(column, strata=_strata(covariates)), covariates.design()
     if column.kind == "numbers":
-        return column.with_fit(design)
+        column = column.with_fit(design)
+        return column if design is None else _with_even_residuals(column, design, notes)
     if design is None:
         return column
     if column.kind == "categories":
@@ -230,5 +235,27 @@ def _adjusted(column: Column, covariates: Covariates) -> Column:
             "yes/no, or cut the numbers into classes."
         )
     fitted = adjustment.fitted_chances(design, column.values, np.ones(len(column)))
-    matched = adjustment.matched_strata(fitted, Strata.of(column.strata, len(column)))
+    matched = adjustment.matched_strata(
+        special.logit(fitted), Strata.of(column.strata, len(column))
+    )
     return replace(column, strata=crossed([matched]))
+
+
+def _with_even_residuals(column: Column, design: Any, notes: Notes) -> Column:
+    """Fit the ranks instead if the residuals' spread follows the fit, and would look clustered."""
+    assert column.fitted is not None
+    assert column.residuals is not None
+    if not adjustment.spread_follows_fit(column.fitted, column.residuals):
+        return column
+    ranked = replace(column, values=rank_scores(column.values)).with_fit(design)
+    assert ranked.fitted is not None
+    assert ranked.residuals is not None
+    how, strata = "their ranks were adjusted and tested", column.strata
+    if adjustment.spread_follows_fit(ranked.fitted, ranked.residuals):
+        within = Strata.of(strata, len(column))
+        strata = crossed([adjustment.matched_strata(ranked.fitted, within, _LIKE_FITS)])
+        how += ", among units with a like fit"
+    notes.add(
+        f"The values vary more at some levels of {option('adjust')} than at others, so {how}."
+    )
+    return replace(column, residuals=ranked.residuals, strata=strata)

@@ -18,7 +18,7 @@ from geoclust.nulls.subsets import chances
 from geoclust.prepare.units import Units
 
 FEWEST_UNITS = 4
-_PER_UNIT = ("fitted", "spread", "population", "values", "exposure", "risk", "strata")
+_PER_UNIT = ("residuals", "fitted", "population", "values", "exposure", "risk", "strata")
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Column:
     strata: np.ndarray | None = None  # codes, of `strata` and of the classes in `adjust`
     adjust: tuple[str, ...] = ()
     fitted: np.ndarray | None = None  # of numbers that are adjusted, or are means
-    spread: np.ndarray | None = None  # how much each mean varies by chance
+    residuals: np.ndarray | None = None  # what is tested of those, on one scale for all units
 
     @classmethod
     def of_marks(cls, units: Units, marks: np.ndarray, **more: Any) -> Column:
@@ -103,7 +103,7 @@ class Column:
                 )
             if self.population is not None:
                 spread = adjustment.spread_of_means(residuals, self.population)
-        return replace(self, fitted=fitted, spread=None if self.population is None else spread)
+        return replace(self, fitted=fitted, residuals=residuals / spread)
 
     def expected(self) -> np.ndarray:
         """Return each unit's value by chance: its cases, its chance of a yes, or its number."""
@@ -122,8 +122,7 @@ class Column:
         if self.kind == "categories":
             return Categories.of(self.values, strata)
         if self.kind == "numbers":
-            residuals = self.values if self.fitted is None else self.values - self.fitted
-            return Numbers.of(residuals if self.spread is None else residuals / self.spread, strata)
+            return Numbers.of(self.values if self.residuals is None else self.residuals, strata)
         if self.population is not None and self.model == "binomial":
             return BinomialCounts(self.values, self.expected(), strata, np.round(self.population))
         return Counts(self.values, self.expected(), strata)

@@ -12,11 +12,12 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from geoclust.errors import InputError, Notes, listing
+from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.execution.runner import Runner, spans
 from geoclust.prepare import values
 from geoclust.prepare.cleaning import clean, review
 from geoclust.prepare.crs import Plane, choose_plane
+from geoclust.prepare.placeholders import at_false_origin
 from geoclust.prepare.strays import magnitudes, refuse_strays
 from geoclust.windows.dissolve import study_area
 from geoclust.windows.window import Window
@@ -120,7 +121,13 @@ def rows_with_geometry(
     rows = np.flatnonzero(wanted & ~np.isnan(size))
     if not len(rows):
         raise InputError("The layer has no units to test. Check the file, and any filter on it.")
-    refuse_strays(bounds.take(rows, axis=0), index[rows])
+    refuse_strays(kept := bounds.take(rows, axis=0), index[rows])
+    if len(zero := rows[at_false_origin(kept[:, :2]) & ~kept[:, 2:].any(axis=1)]):
+        notes.warn(
+            f"The layer has {counted(len(zero), 'point')} at 0, 0 (rows {listing(index[zero])}), "
+            "far from all the others. That usually stands for an unknown place, and can pass for a "
+            "cluster. If so, drop those rows."
+        )
     return rows
 
 

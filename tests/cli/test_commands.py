@@ -179,3 +179,9 @@ def test_hoeffding_tests_a_table_whose_columns_only_look_like_coordinates(run, d
     line = "hoeffding lost.csv --columns rate,income"
     assert "tested as a plain table" in run(line).stderr
     assert "should hold coordinates" in run(f"{line} --x lon --y lat", 2).stderr
+
+
+def test_the_reports_hot_spots_have_the_defaults_of_their_own_command(document, towns):
+    alone = document("hot-spots towns.gpkg --column rate")["result"]
+    both = document("report towns.gpkg --column rate --permutations 39 -o r.html")["result"]
+    assert both["hot_spots"] == alone

@@ -23,7 +23,9 @@ def test_the_section_holds_the_space_time_scan_as_it_runs_alone(report):
 def test_a_cluster_in_time_alone_is_a_finding(built):
     table = outbreak(risk=1)
     moved = np.where(table["when"].between(6, 8), 6, -2)  # which leaves each unit's total
-    table["cases"] += moved * table["unit"].isin([0, 1, 8, 9])
+    table["cases"] = (
+        10 + (table["unit"] + table["unit"] // 8) % 2 + moved * table["unit"].isin([0, 1, 8, 9])
+    )
     assert built(table, "cases", **COUNTS).opening().lead == "Yes, but only for a time"
 
 

@@ -46,7 +46,7 @@ class Style:
         self.words_stay = self.missing is not None and not any(self.missing)
 
 
-class Column:
+class CellColumn:
     """One column, worked on through one cell of each group. Groups are known by their number."""
 
     def __init__(self, title: Any, content: Any, rows: pd.Index, style: Style) -> None:
@@ -135,14 +135,14 @@ class Column:
 
 def typed_columns(content: Mapping[Any, Any], rows: pd.Index, style: Style) -> pd.DataFrame:
     """Give each column its type. One column's plain decimals settle another's doubtful ones."""
-    columns = [Column(title, one, rows, style) for title, one in content.items()]
+    columns = [CellColumn(title, one, rows, style) for title, one in content.items()]
     seen = {one.marks for one in columns if len(one.marks) == 1 and one.mostly_numbers}
     return pd.DataFrame({one.title: one.typed(seen) for one in columns}, copy=False)
 
 
 def numbers_in(content: Any, decimal: str | None) -> np.ndarray:
     """Return a column's numbers without a word, and NaN for its other cells."""
-    column = Column("", content, pd.RangeIndex(len(content)), Style("", ",", decimal))
+    column = CellColumn("", content, pd.RangeIndex(len(content)), Style("", ",", decimal))
     return pd.to_numeric(column.typed(), errors="coerce").to_numpy(float, na_value=np.nan)
 
 
@@ -171,7 +171,7 @@ def _tidy(cell: Any) -> Any:
     return unicodedata.normalize(form, cell).strip("\u200b")
 
 
-def _choose_mark(column: Column, seen: Collection[str]) -> str:
+def _choose_mark(column: CellColumn, seen: Collection[str]) -> str:
     """Settle values such as 1,234, which are numbers under both decimal marks."""
     doubtful = next((text for text in column.found.texts if "." in text or "," in text), None)
     if len(column.marks) == 1 or doubtful is None:
@@ -196,7 +196,7 @@ def _choose_mark(column: Column, seen: Collection[str]) -> str:
     return mark
 
 
-def _write_plainly(column: Column, mark: str) -> None:
+def _write_plainly(column: CellColumn, mark: str) -> None:
     """Give every number one spelling, so that it means the same if the column stays text."""
     found = column.found
     for key, value in found.numbers.items():
@@ -212,7 +212,7 @@ def _write_plainly(column: Column, mark: str) -> None:
         column.warn("sign", f"was read as plain numbers, without the sign {sign!r}.")
 
 
-def _drop_gaps(column: Column, *, among_numbers: bool) -> None:
+def _drop_gaps(column: CellColumn, *, among_numbers: bool) -> None:
     found, values = column.found, column.values
     gaps = [key for key in found.gaps + found.suppressed if key in values]
     others = [str(values[key]) for key in values.keys() - gaps] if gaps else []
@@ -238,7 +238,7 @@ def _drop_gaps(column: Column, *, among_numbers: bool) -> None:
         column.warn("gaps", f"has {column.place(doubtful)}, read as missing ({share}). {advice}")
 
 
-def _numbers(column: Column, mark: str) -> pd.Series:
+def _numbers(column: CellColumn, mark: str) -> pd.Series:
     values, style = column.values, column.style
     if column.by_form:
         examples = [column.cells[key] for key in values]
@@ -259,7 +259,7 @@ def _numbers(column: Column, mark: str) -> pd.Series:
     return pd.Series(pd.arrays.IntegerArray(whole, missing), column.rows)
 
 
-def _others(column: Column) -> pd.Series:
+def _others(column: CellColumn) -> pd.Series:
     if all(isinstance(value, datetime.datetime) for value in column.values.values()):
         return column.series()
     column.values = values = {key: str(value) for key, value in column.values.items()}
@@ -271,7 +271,7 @@ def _others(column: Column) -> pd.Series:
     return column.series()
 
 
-def _warn_if_nearly_numbers(column: Column) -> None:
+def _warn_if_nearly_numbers(column: CellColumn) -> None:
     words = sorted(key for key in column.found.words if key in column.values)
     decimal = column.style.decimal or "."
     if all(cells.is_number(column.values[key]) for key in words):

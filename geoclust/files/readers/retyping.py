@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from geoclust.files.readers.column_warnings import ColumnWarnings
-from geoclust.files.readers.columns import Column, Style
+from geoclust.files.readers.columns import CellColumn, Style
 from geoclust.files.readers.grid import TEXT
 from geoclust.prepare import cells
 
@@ -17,9 +17,9 @@ def _holds_text(column: pd.Series) -> bool:
     return column.dtype.name != "geometry" and pd.api.types.infer_dtype(column) == "string"
 
 
-def _as_read(title: Any, column: pd.Series, style: Style) -> Column:
+def _as_read(title: Any, column: pd.Series, style: Style) -> CellColumn:
     texts = pa.array(column.fillna("").str.strip().to_numpy(object), TEXT)
-    return Column(title, texts, column.index, style)
+    return CellColumn(title, texts, column.index, style)
 
 
 def after_selection(kept: pd.DataFrame, whole: pd.DataFrame, held: ColumnWarnings) -> pd.DataFrame:

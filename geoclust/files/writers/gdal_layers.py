@@ -20,7 +20,7 @@ from geoclust.errors import InputError, warn
 from geoclust.files.names import unused
 from geoclust.files.writers.flat_tables import geometry_name
 from geoclust.files.writers.formats import Format
-from geoclust.files.writers.read_back import Stored, require_ending
+from geoclust.files.writers.read_back import FileContents, require_ending
 from geoclust.prepare.transforms import converted
 
 _TYPES = {0: "Point", 1: "LineString", 3: "Polygon", 7: "GeometryCollection"}
@@ -86,7 +86,7 @@ def write(table: pd.DataFrame, path: Path | str, form: Format, layer: str) -> No
     )
 
 
-def read(path: Path | str, form: Format, layer: str) -> Stored:
+def read(path: Path | str, form: Format, layer: str) -> FileContents:
     """Read a layer as plainly as GDAL gives it."""
     if isinstance(path, Path):
         require_ending(path, form.ending)
@@ -95,10 +95,12 @@ def read(path: Path | str, form: Format, layer: str) -> Stored:
     shapes = None if wkb is None else shapely.from_wkb(wkb, on_invalid="ignore")
     # Without LIBKML, GDAL writes the columns of a KML file but cannot read them.
     partial = form.driver == "KML" and "LIBKML" not in pyogrio.list_drivers()
-    return Stored(dict(zip(meta["fields"], values, strict=True)), shapes, meta["crs"], partial)
+    return FileContents(
+        dict(zip(meta["fields"], values, strict=True)), shapes, meta["crs"], partial
+    )
 
 
-def rehearsed(table: pd.DataFrame, form: Format, suffix: str) -> Stored:
+def rehearsed(table: pd.DataFrame, form: Format, suffix: str) -> FileContents:
     """Write and read a table in memory, where only the format can change it."""
     with _in_memory(suffix) as path:
         write(table, path, form, "layer")

@@ -21,7 +21,7 @@ from geoclust.files.writers.databases import Write, update_geodatabase, update_s
 from geoclust.files.writers.disk_space import blames_the_disk, require_room
 from geoclust.files.writers.flat_tables import flat, geometry_name
 from geoclust.files.writers.formats import FORMATS, holds_layers, output_format
-from geoclust.files.writers.read_back import Stored
+from geoclust.files.writers.read_back import FileContents
 
 
 def write_layer(
@@ -151,9 +151,9 @@ def _write_table(name: str, table: pd.DataFrame, suffix: str, path: Path) -> Non
         read_back.check(table, path.name, read)
 
 
-def _read_parquet(path: Path, *, spatial: bool) -> Stored:
+def _read_parquet(path: Path, *, spatial: bool) -> FileContents:
     frame = gpd.read_parquet(path) if spatial else pd.read_parquet(path)
-    return Stored.of(frame)
+    return FileContents.of(frame)
 
 
 @contextmanager

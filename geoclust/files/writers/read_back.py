@@ -28,7 +28,7 @@ _REHEARSED = 50  # rows of each changed column
 _TRUTH = {"True": 1, "False": 0, "true": 1, "false": 0}
 
 
-class Stored(NamedTuple):
+class FileContents(NamedTuple):
     """What a file holds. Where it keeps geometry as text, that is among the columns."""
 
     columns: dict[str, np.ndarray]
@@ -37,7 +37,7 @@ class Stored(NamedTuple):
     partial: bool = False  # the reader cannot see every column
 
     @classmethod
-    def of(cls, frame: pd.DataFrame) -> Stored:
+    def of(cls, frame: pd.DataFrame) -> FileContents:
         """Take what pandas has read."""
         return cls(
             {
@@ -57,13 +57,13 @@ class _Changes(NamedTuple):
         return [name for name, new in self.names.items() if new is None]
 
 
-Rehearse = Callable[[pd.DataFrame], Stored]
+Rehearse = Callable[[pd.DataFrame], FileContents]
 
 
 def check(
     table: pd.DataFrame,
     file_name: str,
-    read: Callable[[], Stored],
+    read: Callable[[], FileContents],
     rehearse: Rehearse | None = None,
     tell: Callable[[str], None] = warn,
 ) -> None:
@@ -120,7 +120,7 @@ def _damaged(how: str) -> OSError:
     return OSError(errno.EIO, f"{how}, as happens when the disk is full")
 
 
-def _changes(table: pd.DataFrame, stored: Stored) -> _Changes:
+def _changes(table: pd.DataFrame, stored: FileContents) -> _Changes:
     active = None if stored.shapes is None else geometry_name(table)
     names = _matched([name for name in table.columns if name != active], stored)
     changed = {
@@ -134,7 +134,7 @@ def _changes(table: pd.DataFrame, stored: Stored) -> _Changes:
     return _Changes(names, rows, active is not None and _misplaced(table, stored.crs))
 
 
-def _matched(wanted: list[str], stored: Stored) -> dict[str, str | None]:
+def _matched(wanted: list[str], stored: FileContents) -> dict[str, str | None]:
     """Find each column in the file. Formats rename columns, and put their own in front."""
     if set(wanted) == set(stored.columns):
         return {name: name for name in wanted}
@@ -238,7 +238,7 @@ def _misplaced(table: pd.DataFrame, stored: Any) -> bool:
     return not np.allclose(moved, corner, 0, 1e-4 if table.crs.is_geographic else 10)
 
 
-def _described(table: pd.DataFrame, stored: Stored, found: _Changes) -> str:
+def _described(table: pd.DataFrame, stored: FileContents, found: _Changes) -> str:
     """Say all that the format changed."""
     faults = []
     renamed = [f"{old!r} to {new!r}" for old, new in found.names.items() if new not in (old, None)]

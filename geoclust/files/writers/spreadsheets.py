@@ -18,7 +18,7 @@ import shapely
 
 from geoclust.errors import InputError
 from geoclust.files.writers.flat_tables import flat
-from geoclust.files.writers.read_back import Stored
+from geoclust.files.writers.read_back import FileContents
 
 # The characters that start a formula, after OWASP's "CSV Injection".
 _FORMULA = re.compile(r"[\t\r]|\s*[-=+@＝＋－＠]")
@@ -61,7 +61,7 @@ def write_csv(frame: pd.DataFrame, path: Path, delimiter: str) -> None:
     path.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
 
 
-def read_csv(path: Path, delimiter: str) -> Stored:
+def read_csv(path: Path, delimiter: str) -> FileContents:
     """Read what `write_csv` wrote, as text."""
     cells = pd.read_csv(
         path, sep=delimiter, header=None, dtype=object, na_filter=False, skip_blank_lines=False
@@ -69,7 +69,7 @@ def read_csv(path: Path, delimiter: str) -> Stored:
     return _stored(cells.to_numpy())
 
 
-def read_xlsx(path: Path) -> Stored:
+def read_xlsx(path: Path) -> FileContents:
     """Read what `write_xlsx` wrote."""
     from python_calamine import CalamineWorkbook
 
@@ -77,9 +77,9 @@ def read_xlsx(path: Path) -> Stored:
     return _stored(np.array(book.get_sheet_by_index(0).to_python(skip_empty_area=False), object))
 
 
-def _stored(cells: np.ndarray) -> Stored:
+def _stored(cells: np.ndarray) -> FileContents:
     names = [name[1:] if name[:1] == "'" and _FORMULA.match(name, 1) else name for name in cells[0]]
-    return Stored(dict(zip(names, cells[1:].T, strict=True)))
+    return FileContents(dict(zip(names, cells[1:].T, strict=True)))
 
 
 def write_xlsx(frame: pd.DataFrame, path: Path, title: str) -> None:

@@ -16,7 +16,7 @@ from geoclust.methods.hot_spots import figures
 from geoclust.methods.hot_spots.design import Search
 from geoclust.methods.hot_spots.outliers import outliers
 from geoclust.methods.hot_spots.result import HotSpotsResult
-from geoclust.methods.hot_spots.testing import Scored, Tested
+from geoclust.methods.hot_spots.testing import LocalTests, Scored
 from geoclust.prepare.addresses import by_place
 from geoclust.prepare.arguments import prepare_column
 from geoclust.prepare.column import Column
@@ -102,13 +102,13 @@ def find_hot_spots(
     merged = column if search.has_links else by_place(column, notes)
     around, others = search.neighbourhoods(merged.units, notes, runner)
     scored = Scored.of(merged)
-    tested = Tested.of(scored, around, search.direction)
+    tested = LocalTests.of(scored, around, search.direction)
     spots = tested.spots(search.alpha)
     unlike, labels = outliers(scored, around, spots), around.areas(spots, scored.scores)
     units = column.units
     if merged is not column:  # each row takes the answer of its place, and keeps its own figures
         place, around = units.places, around.with_stacks(np.bincount(units.places))
-        tested = Tested(*(own[place] for own in tested))
+        tested = LocalTests(*(own[place] for own in tested))
         spots, unlike, labels = spots[place], unlike[place], labels[place]
         others = others.replace("other", "other place")
     clusters, planar = figures.area_table(column, tested, labels, places)

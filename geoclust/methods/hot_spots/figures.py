@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from geoclust.methods.hot_spots.neighbourhoods import Neighbourhoods
-from geoclust.methods.hot_spots.testing import Tested
+from geoclust.methods.hot_spots.testing import LocalTests
 from geoclust.prepare.column import Column
 from geoclust.prepare.features import Features
 
@@ -52,7 +52,7 @@ def gi_star(values: np.ndarray, around: Neighbourhoods) -> np.ndarray:
 
 
 def area_table(
-    column: Column, tested: Tested, labels: np.ndarray, places: Features
+    column: Column, tested: LocalTests, labels: np.ndarray, places: Features
 ) -> tuple[gpd.GeoDataFrame, list[Any]]:
     """Return a row for each area, and its outline on the plane. ``labels`` number the areas."""
     units, areas = column.units, _by_area(labels)

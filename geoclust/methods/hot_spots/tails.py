@@ -100,12 +100,15 @@ class SumLaws:
     def tail(self, scores: np.ndarray, side: int, *, lattice: bool = False) -> np.ndarray:
         """Return the chance of a sum as high (``side`` 1) or as low (−1) as that of the scores.
 
-        Scores on a ``lattice`` differ by whole numbers within each class.
+        Scores on a ``lattice`` differ by whole numbers within each class. Their few possible sums
+        would make the test too cautious, so a tie counts as half (the mid-p).
         """
         around, spans = self.neighbourhoods, self.tilts
         sums = around.sums(scores)[around.firsts[:-1]]
-        if lattice:  # Daniels's (1987) second continuity correction
-            sums, spans = sums - side / 2, 2 * np.sinh(np.clip(spans / 2, -300, 300))
-        chances = np.empty(len(sums))
-        tail_chances(self.table, self.rows, self.ends, self.tilts, spans, sums, side, chances)
-        return around.of_places(chances)
+        shifts = [0.0]
+        if lattice:  # Daniels's (1987) second continuity correction, with the tie and without
+            shifts, spans = [-0.5, 0.5], 2 * np.sinh(np.clip(spans / 2, -300, 300))
+        chances, law = np.empty((len(shifts), len(sums))), (self.table, self.rows, self.ends)
+        for shift, out in zip(shifts, chances, strict=True):
+            tail_chances(*law, self.tilts, spans, sums + shift, side, out)
+        return around.of_places(chances.mean(axis=0))

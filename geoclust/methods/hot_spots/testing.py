@@ -14,6 +14,7 @@ from geoclust.nulls.extra_variance import CountLaw, fit_extra_variance
 from geoclust.nulls.scores import count_scores, rank_scores, size_classes
 from geoclust.nulls.strata import Strata
 from geoclust.prepare.column import Column
+from geoclust.prepare.covariates import crossed
 
 SIDES = {"both": (1, -1), "high": (1,), "low": (-1,)}
 
@@ -36,7 +37,10 @@ class Scored:
             return cls._of_counts(column, strata)
         if column.kind == "yes_no":
             return cls(column, column.values - strata.means(column.values), strata.codes)
-        return cls(column, rank_scores(residuals(column), strata.codes), strata.codes)
+        values, upright = residuals(column), None
+        if column.population is not None:  # means over few people have another shape
+            upright = rank_scores(values, crossed([strata.codes, size_classes(column.population)]))
+        return cls(column, rank_scores(values, strata.codes), strata.codes, None, upright)
 
     @classmethod
     def _of_counts(cls, column: Column, strata: Strata) -> Scored:
@@ -60,7 +64,7 @@ class Scored:
         return cls(column, centred(scores), classes, law, centred(scores - lean))
 
 
-class Tested(NamedTuple):
+class LocalTests(NamedTuple):
     """Each unit's p-value and q-value, and the side to which they belong: 1 or −1."""
 
     pvalues: np.ndarray
@@ -68,7 +72,7 @@ class Tested(NamedTuple):
     sides: np.ndarray
 
     @classmethod
-    def of(cls, scored: Scored, around: Neighbourhoods, direction: str) -> Tested:
+    def of(cls, scored: Scored, around: Neighbourhoods, direction: str) -> LocalTests:
         """Correct each side alone, or hot spots would lend their significance to cold ones."""
         column, sides, found = scored.column, SIDES[direction], []
         laws = SumLaws.of(scored.scores, scored.classes, around, free=scored.law is not None)

@@ -170,11 +170,15 @@ class Scan:
         places = places or self.column.units.features()
         caveats.check_room(self.column, self.options, self.windows.nearest, places, notes)
         judged, robust = self.test(settings), None
+        if judged.verdict == "clustered":
+            caveats.check_shared_places(self.column, notes)
         if judged.check is not None:
             alone = replace(self, options=replace(self.options, overdispersion=True))
             scores = JudgedClusters.of(judged.check, settings.alpha, judged.variance)
             robust = alone._result(scores, settings, Notes(notes), places)
-        return replace(self._result(judged, settings, notes, places), robust=robust)
+        doubtful = getattr(judged.check and judged.check.model, "doubtful", None) is not None
+        result = self._result(judged, settings, notes, places)
+        return replace(result, robust=robust, _doubtful=doubtful)
 
     def _result(
         self, judged: JudgedClusters, settings: Settings, notes: Notes, places: Features

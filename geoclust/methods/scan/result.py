@@ -101,6 +101,7 @@ class ScanResult(SignificanceResult):
     adjust: tuple[str, ...] = ()
     broad_trends: tuple[int, ...] = ()
     # A result that was stored by release 1.1.0 has neither these nor the clusters' `LAST_COLUMNS`.
+    _doubtful: bool = False  # whether the extra variation may itself be chance
     _centres: tuple[str, ...] = ()  # their names in full
     _own: pd.DataFrame | None = None  # each row's own figures
     _single_units: dict[int, list[int]] | None = None  # the rows behind each uneven cluster

@@ -38,6 +38,7 @@ class ScoreModel(ScanModel):
 
     null: ShuffledScores
     variance: float  # of the units' risks
+    doubtful: CountLaw | None  # the fitted law, if its extra variation may itself be chance
 
     form = NORMAL
 
@@ -66,7 +67,9 @@ def score_model(plain: ScanModel, best: np.ndarray) -> ScoreModel | None:
     classes, values = Strata.of(size_classes(law.sizes), len(cases)), _weighted(scores, weights)
     spreads = classes.means((scores - np.average(scores, weights=weights)) ** 2)
     null = ShuffledScores(values, np.zeros(len(cases)), classes, scores, weights)
-    return ScoreModel(null, plain.direction, weights**2 * spreads, law.variance)
+    return ScoreModel(
+        null, plain.direction, weights**2 * spreads, law.variance, None if fit.certain else law
+    )
 
 
 def _weighted(scores: np.ndarray, weights: np.ndarray) -> np.ndarray:

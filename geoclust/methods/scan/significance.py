@@ -11,6 +11,7 @@ import numpy as np
 from geoclust.inference.pvalues import simulated_tails
 from geoclust.methods.scan.models import ScanModel
 from geoclust.methods.scan.windows import Candidate
+from geoclust.nulls.extra_variance import CountLaw
 
 
 def pvalues_of(llr: Any, draws: np.ndarray) -> Any:
@@ -74,6 +75,16 @@ class ListedClusters:
             left[best] = False
         return np.maximum(pvalues, np.maximum(self.pvalues, by.pvalue))
 
+    def discounted_pvalues(self, law: CountLaw) -> np.ndarray:
+        """Test each ratio over its window's excess of variance, at a fifth of the level.
+
+        Scores are capped, so they cannot confirm a strong cluster of a few units. This does, where
+        the extra variation is in doubt: one map in ten with none seems to have some.
+        """
+        plain, actual = law.sizes, law.sizes / law.weights
+        llr = [w.llr * plain[w.members].sum() / actual[w.members].sum() for w in self.windows]
+        return np.asarray(5 * pvalues_of(np.array(llr), self.draws))
+
 
 class JudgedClusters(NamedTuple):
     """The clusters that are reported, their verdicts, and any scan of scores that checked them."""
@@ -97,7 +108,10 @@ class JudgedClusters(NamedTuple):
         )
         adjusted = plain
         if check is not None:
-            adjusted = np.maximum(plain, listed.stepwise_pvalues(check, alpha))
+            adjusted = listed.stepwise_pvalues(check, alpha)
+            if (law := getattr(check.model, "doubtful", None)) is not None:
+                adjusted = np.minimum(adjusted, listed.discounted_pvalues(law))
+            adjusted = np.maximum(plain, adjusted)
         cases = [np.isnan(plain), adjusted <= alpha, plain <= alpha]
         verdicts = np.select(cases, ["not tested", "clustered", "uneven"], "not significant")
         return cls(listed, adjusted, verdicts.tolist(), variance, check)

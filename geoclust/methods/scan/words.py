@@ -278,6 +278,12 @@ def methods(result: ScanResult) -> str:
             f"The counts were overdispersed, so the scan was repeated on {scores}, and a cluster "
             "was accepted only if it was significant in both."
         )
+        if result._doubtful:
+            text.append(
+                "As the overdispersion was not significant at 0.01, a cluster was also accepted if "
+                "its ratio, divided by its variance inflation, was significant at a fifth of the "
+                "level."
+            )
     elif result.extra_variance is not None and result.null != "fitted":
         text.append("The counts were tested for overdispersion, and none was found.")
     text.append(f"The significance level was {result.alpha:g}, and the random seed {result.seed}.")

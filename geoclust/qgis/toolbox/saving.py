@@ -35,7 +35,7 @@ from geoclust.files.writers.databases import update_sqlite
 from geoclust.files.writers.disk_space import blames_the_disk, require_room
 from geoclust.files.writers.flat_tables import flat
 from geoclust.files.writers.formats import FORMATS, Format
-from geoclust.files.writers.read_back import Stored
+from geoclust.files.writers.read_back import FileContents
 from geoclust.qgis.reading import Snapshot, plain
 from geoclust.qgis.toolbox.inputs import Inputs
 
@@ -43,7 +43,7 @@ _LAYER_IN = "ogr:"  # starts the address that 'Save to GeoPackage' gives
 
 
 @dataclass(frozen=True)
-class Output:
+class OutputFeatures:
     """The features of one output parameter, with their fields, geometry type and CRS."""
 
     inputs: Inputs
@@ -70,7 +70,7 @@ class Output:
         return identifier
 
 
-def save(output: Output, destination: str, file: Path | None) -> str:
+def save(output: OutputFeatures, destination: str, file: Path | None) -> str:
     """Write an output, and return the id of its layer. ``file`` is the one that it replaces."""
     given = output.inputs.parameters[output.name]
     if not isinstance(given, QgsProcessingOutputLayerDefinition):
@@ -104,11 +104,13 @@ def save(output: Output, destination: str, file: Path | None) -> str:
     return identifiers[-1]
 
 
-def _write_checked(output: Output, path: Path, aside: Callable[[Path], Any], name: str) -> str:
+def _write_checked(
+    output: OutputFeatures, path: Path, aside: Callable[[Path], Any], name: str
+) -> str:
     form = FORMATS.get(path.suffix.lower())
     options = _options(output, form) if form else []
 
-    def written(rows: Output, where: Path) -> str:
+    def written(rows: OutputFeatures, where: Path) -> str:
         try:
             identifier = rows.fill(aside(where), options)
         except QgsProcessingException as error:
@@ -124,7 +126,7 @@ def _write_checked(output: Output, path: Path, aside: Callable[[Path], Any], nam
     if form is None:  # such as DXF, which is not meant to give a table back
         return identifier
 
-    def rehearse(table: pd.DataFrame) -> Stored:
+    def rehearse(table: pd.DataFrame) -> FileContents:
         few = replace(output, features=[output.features[row] for row in table.index])
         with scratch(path) as folder:
             return _read(written(few, folder / path.name), folder / path.name, form)
@@ -137,7 +139,7 @@ def _write_checked(output: Output, path: Path, aside: Callable[[Path], Any], nam
     return identifier
 
 
-def _options(output: Output, form: Format) -> list[str]:
+def _options(output: OutputFeatures, form: Format) -> list[str]:
     """Keep the rows in their order, which an index or a field of row ids would decide."""
     if form.driver == "FlatGeobuf":
         return ["SPATIAL_INDEX=NO"]
@@ -150,7 +152,7 @@ def _options(output: Output, form: Format) -> list[str]:
     return []
 
 
-def _read(identifier: str, path: Path, form: Format) -> Stored:
+def _read(identifier: str, path: Path, form: Format) -> FileContents:
     if path.suffix.lower() == ".xlsx":  # GDAL would guess whether the first row is a header
         return spreadsheets.read_xlsx(path)
     read_back.require_ending(path, form.ending)
@@ -158,7 +160,7 @@ def _read(identifier: str, path: Path, form: Format) -> Stored:
     settings.skipCrsValidation = True
     layer = QgsVectorLayer(identifier, "written", "ogr", settings)
     frame = _frame(layer.fields(), layer.getFeatures())
-    stored = Stored.of(frame.drop(columns=frame.active_geometry_name))
+    stored = FileContents.of(frame.drop(columns=frame.active_geometry_name))
     shapes = None if form.in_degrees or not form.driver else np.asarray(frame.geometry.array)
     return stored._replace(shapes=shapes, partial=form.driver == "KML")
 
@@ -168,7 +170,7 @@ def _frame(fields: Any, features: Any) -> Any:
     return Snapshot(features, fields, QgsCoordinateReferenceSystem()).frame()
 
 
-def _load_afterwards(output: Output, given: Any, identifier: str) -> None:
+def _load_afterwards(output: OutputFeatures, given: Any, identifier: str) -> None:
     if given.destinationProject is not None:
         label = output.inputs.algorithm.parameterDefinition(output.name).description()
         details = QgsProcessingContext.LayerDetails(

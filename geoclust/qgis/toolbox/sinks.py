@@ -75,9 +75,9 @@ class Sinks:
         return self._write(name, features, fields, source.wkbType(), source.sourceCrs())
 
     def _write(self, name: str, features: Iterable[QgsFeature], *layout: Any) -> str:
-        from geoclust.qgis.toolbox.saving import Output, save
+        from geoclust.qgis.toolbox.saving import OutputFeatures, save
 
-        output = Output(self._inputs, name, list(self._inputs.watched(features)), layout)
+        output = OutputFeatures(self._inputs, name, list(self._inputs.watched(features)), layout)
         destination = self.destination(name)
         return save(output, destination, Path(destination) if _is_file(destination) else None)
 

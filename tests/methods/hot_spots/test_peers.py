@@ -41,7 +41,8 @@ def test_the_tails_are_those_of_shuffling(kind, direction):
     scores = sign * stats.norm.ppf((stats.rankdata(values) - 0.5) / 300)
     shuffled = rng.permuted(np.tile(scores, (8000, 1)), axis=1).reshape(-1, 12).sum(axis=1)
     sums = members(xy, 12) @ scores
-    tails = 1 - np.searchsorted(np.sort(shuffled), sums - 1e-9) / len(shuffled)
+    ties = [-1e-9, 1e-9] if kind == "yes/no" else [-1e-9]  # which count as half for yes/no
+    tails = 1 - np.searchsorted(np.sort(shuffled), sums[:, None] + ties).mean(1) / len(shuffled)
     ours = geoclust.hot_spots(xy, values, direction=direction).pvalues.to_numpy()
     telling = (tails > 0.002) & (tails < 0.2)
     assert telling.sum() > 30

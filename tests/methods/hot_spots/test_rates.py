@@ -7,6 +7,7 @@ import pytest
 
 import geoclust
 from benchmarks import hot_spots as study
+from benchmarks import ordinary
 from benchmarks.neighbors import Map
 from tests import reference
 
@@ -56,3 +57,14 @@ def test_the_hot_spots_of_memphis_hold_in_the_next_half_year():
     hot = events[first].clust.hot_spots(cell=500, window=city).spots == "hot"
     later = events[~first].clust.count(cell=500, window=city)["count"]
     assert later[hot].sum() / later.sum() > 4 * hot.mean() > 0.15
+
+
+@pytest.mark.parametrize("name", ["Adjusted: lognormal", "Adjusted: half zeros"])
+def test_skewed_numbers_leave_no_spots_once_they_are_adjusted(name):
+    ours = counties().false_alarms(dict(study.harder(XY))[name], 40)[1]
+    assert 40 * ours <= reference.binomial_range(40)[1]
+
+
+def test_households_that_share_their_risk_make_no_spots():
+    case = dict(ordinary.cases(Map("counties")))["Households that share their risk"]
+    assert 30 * ordinary.rate(case, "hot_spots", 30) <= reference.binomial_range(30)[1]
