@@ -180,7 +180,7 @@ def hot_spots_points() -> Race:
 
     def classic(n: int) -> np.ndarray:
         options = {"star": True, "transform": "B", "n_jobs": 1, "keep_simulations": False}
-        return G_Local(values[:n], KNN(xy[:n], 11), alternative="two-sided", **options).Zs
+        return G_Local(values[:n], KNN(xy[:n], 11), **options).Zs
 
     classic(500)  # compiles
     theirs = timed(lambda: classic(len(xy)), 10)

@@ -326,11 +326,11 @@ def no_data_codes(numbers: np.ndarray) -> np.ndarray:
         suspect[suspect] = np.isin(low, _NO_DATA) | ((low <= _LOWEST_FLOAT32) & np.isfinite(low))
     rest = numbers[~suspect] if suspect.any() else numbers
     for sign, form in _CODE_FORMS.items():
-        outer, codes = sign * rest, []
+        outer, codes = rest if sign > 0 else -rest, []
         while form.fullmatch(f"{(furthest := np.fmax.reduce(outer, initial=0)):.15g}"):
             codes.append(sign * furthest)
             outer = outer[outer != furthest]
-        spread = np.fmax.reduce(np.abs(outer), initial=0) if sign > 0 else furthest
+        spread = np.fmax.reduce(np.abs(outer), initial=0) if codes and sign > 0 else furthest
         far = [code for code in codes if abs(code) > 10 * spread]
         if far and np.count_nonzero(~np.isnan(outer)) >= _FEWEST_VALUES:
             suspect |= np.isin(numbers, far)

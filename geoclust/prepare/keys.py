@@ -34,11 +34,14 @@ def spelled(keys: Iterable[Any]) -> list[str]:
     """Write keys as text. A missing key is empty."""
     if isinstance(keys, pd.Series) and keys.dtype != object:
         codes, distinct = pd.factorize(keys)
-        return np.array([*map(_text, distinct.tolist()), ""], object)[codes].tolist()
+        write = str if keys.dtype.kind in "iu" else _text
+        return np.array([*map(write, distinct.tolist()), ""], object)[codes].tolist()
     return [_text(key) for key in keys]
 
 
 def _text(key: Any) -> str:
+    if isinstance(key, str) and key.isascii() and key.isalnum():
+        return key
     if pd.isna(key) is True:
         return ""
     if isinstance(key, str) and _SCIENTIFIC.fullmatch(key):
@@ -53,7 +56,8 @@ def comparable(ours: list[str], theirs: list[str]) -> tuple[list[str], list[str]
 
     Leading zeros, case and a prefix are ignored, except where one list tells keys apart by them.
     """
-    sides = [set(ours), set(theirs)]
+    # Unlike sets, dicts keep their order, and so a long list is read in the order of memory.
+    sides = [dict.fromkeys(ours), dict.fromkeys(theirs)]
     both = all(any(map(_PREFIX.match, side)) for side in sides)
 
     def bare(key: str) -> str:
@@ -62,19 +66,20 @@ def comparable(ours: list[str], theirs: list[str]) -> tuple[list[str], list[str]
         return level + key[prefix.end() :] if prefix else key
 
     def loose(key: str) -> str:
+        if key.isascii() and key.isdigit():
+            return f"{key.lstrip('0') or 0}."
         number = _NUMBER.fullmatch(key := bare(key))
         return f"{number[1]}.{number[2] or ''}" if number else folded(key)
 
-    codes: dict[str, str] = {}
-    left = sides[0] | sides[1]
-    for form in (loose, bare, str):
-        forms = {key: form(key) for key in left}
-        counts = [Counter(forms[key] for key in side & left) for side in sides]
-        shared = {code for count in counts for code, size in count.items() if size > 1}
-        codes |= {key: f"{form.__name__} {code}" for key, code in forms.items()}
-        left = {key for key, code in forms.items() if code in shared}
-    codes[""] = ""
-    return [codes[key] for key in ours], [codes[key] for key in theirs]
+    codes: list[dict[str, str]] = [{}, {}]
+    for number, form in enumerate((loose, bare, str)):
+        forms = [{key: f"{number}{form(key)}" for key in side} for side in sides]
+        shared = {code for own in forms for code, n in Counter(own.values()).items() if n > 1}
+        for known, own in zip(codes, forms, strict=True):
+            known |= own
+            known[""] = ""
+        sides = [{key: None for key, code in own.items() if code in shared} for own in forms]
+    return [codes[0][key] for key in ours], [codes[1][key] for key in theirs]
 
 
 def mostly_match(ours: list[str], theirs: list[str]) -> bool:

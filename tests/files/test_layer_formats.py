@@ -211,6 +211,7 @@ def test_a_zip_with_backslashes_opens(tmp_path, units):
     assert_same(read(tmp_path / "u.zip"), units)
 
 
+@pytest.mark.filterwarnings("ignore:Registering non-standard")  # GDAL, on writing the sample
 def test_a_multipatch_is_read_as_its_footprint(tmp_path):
     roof, wall = [(0, 0, 3), (2, 0, 3), (0, 2, 3)], [(0, 0, 0), (2, 0, 0), (0, 0, 3)]
     faces = [roof, [(2, 2, 3), *roof[1:]], wall]

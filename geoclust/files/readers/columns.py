@@ -110,6 +110,8 @@ class CellColumn:
 
     def present(self) -> np.ndarray:
         """Tell which rows have a value."""
+        if len(self.values) == len(self.cells):
+            return np.ones(len(self.codes), bool)
         return np.isin(np.arange(len(self.cells)), list(self.values))[self.codes]
 
     def series(self, dtype: str | None = None) -> pd.Series:
@@ -142,6 +144,8 @@ def typed_columns(content: Mapping[Any, Any], rows: pd.Index, style: Style) -> p
 
 def numbers_in(content: Any, decimal: str | None) -> np.ndarray:
     """Return a column's numbers without a word, and NaN for its other cells."""
+    if isinstance(content, pa.Array) and (plain := cell_groups.digits(content)) is not None:
+        return plain
     column = CellColumn("", content, pd.RangeIndex(len(content)), Style("", ",", decimal))
     return pd.to_numeric(column.typed(), errors="coerce").to_numpy(float, na_value=np.nan)
 

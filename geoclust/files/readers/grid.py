@@ -120,7 +120,8 @@ class Grid:
     def starting_with(self, texts: Collection[str]) -> np.ndarray:
         """Tell the rows whose `Row.first` is one of these, but for case and lines or colons."""
         wanted = _stripped(pa.array(list(texts), TEXT))
-        return pc.is_in(self._firsts, wanted).to_numpy(zero_copy_only=False)
+        test, texts = (pc.equal, wanted[0]) if len(wanted) == 1 else (pc.is_in, wanted)
+        return test(self._firsts, texts).to_numpy(zero_copy_only=False)
 
     @cached_property
     def _firsts(self) -> pa.Array:

@@ -28,7 +28,9 @@ def find(
     totals = called & _keyless(grid, body, shape, called) if called.any() else called.copy()
     alone, exact = np.flatnonzero(called).tolist() if called.sum() == 1 else [], set()
     for at in dict.fromkeys([*alone, len(body) - 1, 0]):
-        row, parts = grid[body[at]], body[~totals & (np.arange(len(body)) != at)]
+        others = ~totals
+        others[at] = False
+        row, parts = grid[body[at]], body[others]
         named = at in alone or totals[at] or row.first.casefold().startswith("total ")
         unlike = shape.lacks_code(row) or not row.cells[0]
         sums = _sums(
@@ -81,15 +83,18 @@ def _sums(
     A sum needs at ``least`` this many terms, or it could agree by chance.
     """
     sums, row = {}, grid[place]
+    rows = np.insert(parts, own := np.searchsorted(parts, place), place)
     few = parts[:: max(1, len(parts) // 20)]
     for at in (at for at in shape.numeric if at < len(row.cells) and cells.is_value(row.cells[at])):
         # A few rows show at once that most last rows are too small.
         some = numbers_in(grid.column(at, np.append(few, place)), decimal)
         if least > 2 and not (at and some[-1] >= max(0.999 * np.nansum(some[:-1]), 30)):
             continue
-        found = numbers_in(grid.column(at, np.sort(np.append(parts, place))), decimal)
-        own = np.searchsorted(parts, place)
-        whole, others = found[own], np.delete(found, own)
-        if np.count_nonzero(np.nan_to_num(others)) >= least:
-            sums[at] = whole, np.nansum(others), bool(np.isnan(others).any())
+        found = numbers_in(grid.column(at, rows), decimal)
+        whole, gaps = found[own], np.isnan(found)
+        gaps[own] = False
+        others = np.where(gaps, 0, found)
+        others[own] = 0
+        if np.count_nonzero(others) >= least:
+            sums[at] = whole, others.sum(), bool(gaps.any())
     return sums
