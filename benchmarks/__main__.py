@@ -91,10 +91,14 @@ TABLES = (
     ),
     Table("| Work | Time | Peak memory |", down, scale.CASES),
     Table("| Work | geoclust | Peak memory | Peer | Peer's time | Ratio |", raced, races.RACES),
-    Table("| Work | Time on the clock | Peak memory |", down, [scale.threads], alone=True),
 )
-BY_NAME_ONLY = (  # these take many minutes
-    TABLES[3]._replace(cases=[scan_races.scan_85k, scan_races.space_time_covid]),
+BY_NAME_ONLY = (  # these read the clock, or take many minutes
+    Table(
+        "| Work | Time on the clock | Peak memory |",
+        down,
+        [scale.threads, scan_races.scan_85k, scan_races.space_time_covid],
+        alone=True,
+    ),
     TABLES[2]._replace(cases=scan_races.RACES),
 )
 BY_NAME = {case.__name__: (t, case) for t in TABLES + BY_NAME_ONLY for case in t.cases}

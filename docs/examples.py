@@ -9,6 +9,7 @@ from __future__ import annotations
 import argparse
 import contextlib
 import io
+import os
 import re
 import tempfile
 from pathlib import Path
@@ -65,6 +66,7 @@ def main() -> None:
         renewed = readme.replace(block(readme, "text"), printed.getvalue())
         (ROOT / "README.md").write_text(renewed, "utf-8")
         renew_picture(made["gdf"], made["spots"])
+        os.environ.pop("MPLBACKEND", None)  # any backend but the notebook's would hide the plots
         for path in sorted((ROOT / "notebooks").glob("*.ipynb")):
             renew_notebook(path)
     elif printed.getvalue() != block(readme, "text"):
