@@ -61,8 +61,11 @@ def profile_in(folder):
     }
 
 
-def process(folder, env, algorithm, program=("qgis_process",), **parameters):
+def process(folder, env, algorithm, program=None, **parameters):
     """Run an algorithm as a shell script would."""
+    # Debian's qgis_process is a script that passes on an option which the program itself refuses.
+    script = shutil.which("qgis_process", path=env["PATH"])
+    program = program or [shutil.which(f"{script}.bin") or script]
     line = [*program, "--json", "run", f"geoclust:{algorithm}", "--"]
     line += [f"{name}={value}" for name, value in {"INPUT": "in.gpkg", **parameters}.items()]
     return subprocess.run(line, env=env, cwd=folder, capture_output=True, text=True, timeout=600)
