@@ -30,6 +30,11 @@ def grid(n=4, crs=4326, **columns):
     return cells.assign(**columns).to_crs(crs)
 
 
+def skip_if_unreadable(suffix):
+    if suffix == ".kml" and "LIBKML" not in pyogrio.list_drivers():
+        pytest.skip("this GDAL cannot read back the columns of a KML file")
+
+
 def told(frame, path):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -117,6 +122,7 @@ def test_an_ordinary_layer_draws_no_warning(tmp_path, suffix, crs):
     layer.loc[1, "geometry"] = None
     layer.loc[2, "geometry"] = layer.geometry[[0, 3]].union_all()
     assert told(layer, tmp_path / f"a{suffix}") == ""
+    skip_if_unreadable(suffix)
     assert len(read(tmp_path / f"a{suffix}", **{"crs": crs} if suffix in ".csv.xlsx" else {})) == 4
 
 
@@ -150,6 +156,7 @@ def test_a_column_named_like_the_formats_own_survives(tmp_path, suffix):
     names = ["OBJECTID", "ogc_fid", "fid", "id", "SHAPE", "geom", "Shape_Area", "gml_id"]
     layer = grid(v=[1, 2, 3, 4], **{name: [9, 3, 7, 1] for name in names})
     said = told(layer, tmp_path / f"a{suffix}")
+    skip_if_unreadable(suffix)
     back = read(tmp_path / f"a{suffix}", **{"crs": 4326} if suffix in ".csv.xlsx" else {})
     assert back["v"].tolist() == [1, 2, 3, 4]
     for name in names:
@@ -163,6 +170,7 @@ def test_dates_and_times_survive(tmp_path, suffix):
     moments, dates = days + pd.Timedelta(minutes=90), [datetime.date(2020, 3, 22), None]
     said = told(grid(2, start=days, end=moments, day=dates), tmp_path / f"a{suffix}")
     assert "changed" not in said
+    skip_if_unreadable(suffix)
     back = read(tmp_path / f"a{suffix}")
     for name, own in (("start", days), ("end", moments), ("day", days)):
         found = back.get(f"{name}2", back[name])

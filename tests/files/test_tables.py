@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import shapely
 from geopandas.testing import assert_geodataframe_equal
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from geoclust import GeoclustWarning, InputError
@@ -218,6 +218,7 @@ def test_ambiguous_values_warn(load, content, expected, message):
     values=st.lists(st.floats(0, 1e30), min_size=1, max_size=5),
     style=st.sampled_from([(",", "."), (";", ","), ("\t", ","), ("|", ".")]),
 )
+@example(values=[0.0, 0.0, 1e-05, 0.0, 0.0], style=(";", ","))  # its commas give two equal runs
 def test_floats_survive_each_dialect_exactly(tmp_path_factory, values, style):
     path = tmp_path_factory.mktemp("floats") / "table.csv"
     table = pd.DataFrame({"half": 0.5, "v": values})

@@ -117,8 +117,9 @@ class CellColumn:
     def series(self, dtype: str | None = None) -> pd.Series:
         """Give each row the value of its group, or its own text where groups are forms."""
         if self.by_form and dtype is None and self.values:
-            whole = len(self.values) == len(self.cells)
-            text = self.content if whole else pc.if_else(self.present(), self.content, None)
+            text = self.content
+            if len(self.values) < len(self.cells):  # pyarrow 17's if_else garbles a slice of text
+                text = text.take(pa.array(np.arange(len(text)), mask=~self.present()))
             return text.to_pandas().set_axis(self.rows)
         distinct = pd.Series([self.values.get(key) for key in range(len(self.cells))], dtype=dtype)
         return pd.Series(distinct.array.take(self.codes), self.rows, distinct.dtype, copy=False)

@@ -88,4 +88,4 @@ def _sniff(lines: list[str]) -> str:
     enough = min(3, max(run.size for run in runs))
     first = min((run.lines for run in runs if run.size >= enough), key=min)
     rivals = (run for run in runs if run.lines[0] <= first[-1] and first[0] <= run.lines[-1])
-    return _DELIMITERS[max(rivals).rank]
+    return _DELIMITERS[max(rivals, key=lambda run: run[:-1]).rank]

@@ -34,7 +34,7 @@ class FileContents(NamedTuple):
     columns: dict[str, np.ndarray]
     shapes: np.ndarray | None = None
     crs: Any = None
-    partial: bool = False  # the reader cannot see every column
+    partial: bool = False  # the reader sees neither every column, nor a row with no shape
 
     @classmethod
     def of(cls, frame: pd.DataFrame) -> FileContents:
@@ -80,6 +80,8 @@ def check(
         raise
     except Exception as error:  # the readers share no base class
         raise _damaged("it could not be read back") from error
+    if stored.partial:
+        table = table[~(table.geometry.isna() | table.geometry.is_empty)]
     sizes = [len(one) for one in (*stored.columns.values(), stored.shapes) if one is not None]
     if (size := max(sizes, default=0)) != len(table):
         raise _damaged(f"{size:,} of its {len(table):,} rows could be read back")
