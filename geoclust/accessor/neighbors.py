@@ -60,7 +60,7 @@ class NeighborMethods(FrameMethods):
         from geoclust.inference.settings import Settings
         from geoclust.methods.neighbor_test.analysis import NeighborTest
         from geoclust.prepare.arguments import prepare_column
-        from geoclust.prepare.events import counted_events
+        from geoclust.prepare.events import events_column
         from geoclust.prepare.layer import TableLayer, gathered
         from geoclust.prepare.weights import has_geometry
 
@@ -69,15 +69,14 @@ class NeighborMethods(FrameMethods):
         notes, runner = Notes(), settings.runner
         given = {"column": column, "population": population, "expected": expected, "risk": risk}
         given |= {"strata": strata, "adjust": adjust, "universe": universe}
-        hexagons = counted_events(frame, notes, cell=cell, window=window, kind=kind, **given)
-        if hexagons is not None:
-            frame, kind, given = hexagons, "counts", {"column": "count", "expected": "expected"}
-        elif weights is not None:  # which need the polygons, or else no geometry at all
+        asked = {"kind": kind, "model": model}
+        events = events_column(frame, notes, runner, cell=cell, window=window, **given, **asked)
+        if not events and weights is not None:  # which need the polygons, or no geometry at all
             frame, given = (
                 gathered(frame, runner),
                 {k: gathered(v, runner) for k, v in given.items()},
             )
             if not isinstance(weights, str | Integral) and not has_geometry(frame):
                 frame = TableLayer(frame, None, notes, runner)
-        found = prepare_column(frame, notes=notes, runner=runner, kind=kind, model=model, **given)
+        found = events or prepare_column(frame, notes=notes, runner=runner, **asked, **given)
         return NeighborTest.of(found, k, settings, notes, weights=weights).run(settings, notes)

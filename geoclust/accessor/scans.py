@@ -66,7 +66,7 @@ class ScanMethods(FrameMethods):
         from geoclust.methods.scan.analysis import Scan
         from geoclust.methods.scan.options import ScanOptions
         from geoclust.prepare.arguments import prepare_column
-        from geoclust.prepare.events import counted_events
+        from geoclust.prepare.events import events_column
         from geoclust.prepare.layer import gathered
         from geoclust.prepare.links import links_among
 
@@ -77,14 +77,10 @@ class ScanMethods(FrameMethods):
         given |= {"universe": universe, "adjust": adjust, "model": model}
         given = {key: gathered(value, runner) for key, value in given.items()}
         frame, column, name = (gathered(value, runner) for value in (self._frame, column, name))
-        hexagons = counted_events(
-            frame, notes, cell=cell, window=window, name=name, kind=kind, column=column, **given
-        )
-        if hexagons is not None:
-            frame, column, kind, given = hexagons, "count", "counts", {"expected": "expected"}
-            name = "name" if "name" in hexagons else None
-        found = prepare_column(frame, column, notes, runner, kind=kind, **given)
+        given = {"column": column, "kind": kind} | given
+        events = events_column(frame, notes, runner, cell=cell, window=window, name=name, **given)
+        found = events or prepare_column(frame, notes=notes, runner=runner, **given)
         options.check_kind(found.kind)
         links = links_among(found.units, weights, notes, runner) if shape == "flexible" else None
-        places = found.units.features(name)
-        return Scan.of(found, options, runner, links).run(settings, notes, places)
+        features = found.units.features("name" if events else name)
+        return Scan.of(found, options, runner, links).run(settings, notes, features)

@@ -53,7 +53,7 @@ class SpotMethods(FrameMethods):
         from geoclust.methods.hot_spots.analysis import find_hot_spots
         from geoclust.methods.hot_spots.design import Search
         from geoclust.prepare.arguments import prepare_column
-        from geoclust.prepare.events import counted_events
+        from geoclust.prepare.events import events_column
         from geoclust.prepare.layer import gathered
 
         search = Search.of(weights, radius, direction, alpha)
@@ -61,12 +61,8 @@ class SpotMethods(FrameMethods):
         given = {"population": population, "expected": expected, "strata": strata, "adjust": adjust}
         given = {key: gathered(value, runner) for key, value in given.items()} | {"model": model}
         frame, column, name = (gathered(value, runner) for value in (self._frame, column, name))
-        hexagons = counted_events(
-            frame, notes, column=column, cell=cell, window=window, name=name, kind=kind, **given
-        )
-        if hexagons is not None:
-            frame, column, name, given = hexagons, "count", "name", {"expected": "expected"}
-            kind = "counts"
-        found = prepare_column(frame, column, notes, runner, kind=kind, **given)
-        places = found.units.features(name)
-        return find_hot_spots(found, search, places, notes, runner, of_events=hexagons is not None)
+        given = {"column": column, "kind": kind} | given
+        events = events_column(frame, notes, runner, cell=cell, window=window, name=name, **given)
+        found = events or prepare_column(frame, notes=notes, runner=runner, **given)
+        features = found.units.features("name" if events else name)
+        return find_hot_spots(found, search, features, notes, runner)

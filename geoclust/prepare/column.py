@@ -39,6 +39,7 @@ class Column:
     adjust: tuple[str, ...] = ()
     fitted: np.ndarray | None = None  # of numbers that are adjusted, or are means
     residuals: np.ndarray | None = None  # what is tested of those, on one scale for all units
+    of_events: bool = False  # the units are hexagons, and not the rows of the user's layer
 
     @classmethod
     def of_marks(cls, units: Units, marks: np.ndarray, **more: Any) -> Column:
@@ -131,4 +132,5 @@ class Column:
         """Return the fields that say what a result is about, but for ``adjust`` and ``model``."""
         arguments = ("column", "population", "expected", "risk", "strata")
         named = {name: self.names.get(name) for name in arguments}
-        return {"kind": self.kind, "n_units": len(self), "unit": self.units.unit, **named}
+        about = {"kind": self.kind, "n_units": len(self), "unit": self.units.unit}
+        return about | named | {"_of_events": self.of_events}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -9,7 +10,10 @@ import shapely
 
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, MutedNotes, Notes, listing
+from geoclust.execution.runner import Runner
 from geoclust.prepare import values
+from geoclust.prepare.arguments import prepare_column
+from geoclust.prepare.column import Column
 from geoclust.prepare.layer import is_partitioned
 from geoclust.prepare.lookup import attribute_names, only_column, per_row
 from geoclust.prepare.shapes import geometry_of
@@ -18,6 +22,14 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
     from geoclust.prepare.binning import Binned
+
+
+def events_column(frame: Any, notes: Notes, runner: Runner, **asked: Any) -> Column | None:
+    """Return the `counted_events` as a column, whose hexagons are named in ``"name"``."""
+    if (hexagons := counted_events(frame, notes, **asked)) is None:
+        return None
+    column = prepare_column(hexagons, "count", notes, runner, kind="counts", expected="expected")
+    return replace(column, of_events=True)
 
 
 def counted_events(

@@ -78,7 +78,7 @@ def cluster_looks(clusters: pd.DataFrame, alpha: float, broad: Collection[int] =
         elif row.verdict == "not significant":
             look = Look(f"Only looks {side} beside a stronger cluster", _FAINT[side], number, False)
         elif row.cluster in broad:
-            key = f"Broad trend: {side} overall, but not in most of its units"
+            key = f"Broad trend: {side} overall"
             look = Look(key, _BROAD[side], f"{number}: broad trend", False)
         elif row.verdict == "uneven":
             look = Look(f"{side.capitalize()}, from single units", _PALE[side], number)

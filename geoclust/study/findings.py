@@ -24,7 +24,7 @@ from geoclust.methods.space_time.analysis import SpaceTimeOptions, scan_panel
 from geoclust.methods.space_time.result import SpaceTimeScanResult
 from geoclust.prepare.arguments import prepare_column
 from geoclust.prepare.column import Column
-from geoclust.prepare.events import counted_events
+from geoclust.prepare.events import events_column
 from geoclust.prepare.features import Features
 from geoclust.prepare.layer import Layer
 from geoclust.prepare.links import links_among
@@ -67,7 +67,7 @@ class Findings:
 
     @property
     def of_events(self) -> bool:
-        return bool(self.counting)
+        return self.column.of_events
 
     @property
     def subject(self) -> str:
@@ -123,7 +123,7 @@ def run_tests(
     ).run(settings, notes)
 
     if column.kind != "categories":
-        spots = find_hot_spots(column, search, features, notes, runner, of_events=bool(counting))
+        spots = find_hot_spots(column, search, features, notes, runner)
     one_sided = replace(settings, alternative="clustered", later=0.0)
     scan, other_side = scanner.run(one_sided, Notes(of_input), features), None
     one_way = column.kind != "categories" and options.direction != "both"
@@ -154,7 +154,7 @@ def _column(
     layer: Layer, notes: Notes, given: dict[str, Any], panel: Panel | None
 ) -> tuple[Column, Features, str]:
     """Prepare what is tested, over all periods. For events, also say how they were counted."""
-    observed, name, counting = given["observed"], given["name"], ""
+    observed, name = given["observed"], given["name"]
     columns = {key: given[key] for key in _OF_COLUMN}
     kind = given["kind"] or (None if given["universe"] is None else "yes_no")
     where = {"cell": given["cell"], "window": given["window"], "keeps_window": True}
@@ -165,9 +165,10 @@ def _column(
         if observed is None and panel.units.are_polygons:  # each row is a case in its polygon
             assert panel.period_of_row is not None
             observed = pd.Series(1 * (panel.period_of_row >= 0), layer.table.index, name="cases")
-    hexagons = counted_events(
+    events = events_column(
         layer.table,
         notes,
+        layer.runner,
         name=name,
         kind=kind,
         dated=panel is not None,
@@ -175,13 +176,12 @@ def _column(
         **where,
         **columns,
     )
-    if hexagons is not None:
-        layer, observed, name = Layer(hexagons, None, notes, layer.runner), "count", "name"
-        columns, counting = {"expected": "expected"}, next(n for n in notes if "hexagons" in n)
+    if events:
+        return events, events.units.features("name"), next(n for n in notes if "hexagons" in n)
     column = prepare_column(
         layer, observed, notes, layer.runner, kind=kind, argument="observed", **columns
     )
-    return column, column.units.features(name), counting
+    return column, column.units.features(name), ""
 
 
 def _limited(options: ScanOptions, units: int) -> tuple[ScanOptions, str]:

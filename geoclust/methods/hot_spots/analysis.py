@@ -88,10 +88,8 @@ def find_hot_spots(
     places: Features,
     notes: Notes,
     runner: Runner,
-    *,
-    of_events: bool = False,
 ) -> HotSpotsResult:
-    """Test a prepared column. One ``of_events`` is on the hexagons that they were counted into."""
+    """Test a prepared column."""
     if column.kind == "categories":
         pick = _PICK_ONE(name=column.name or "kind", value=plain(column.categories[0]))
         raise InputError(
@@ -112,9 +110,9 @@ def find_hot_spots(
         spots, unlike, labels = spots[place], unlike[place], labels[place]
         others = others.replace("other", "other place")
     clusters, planar = figures.area_table(column, tested, labels, places)
-    shown = figures.unit_figures(column, around, of_events)
+    shown = figures.unit_figures(column, around)
     fields = column.fields()
-    fields |= {"column": None, "expected": None} if of_events else {}
+    fields |= {"column": None, "expected": None} if column.of_events else {}
     del fields["risk"]
     return HotSpotsResult(
         **fields,
@@ -141,7 +139,6 @@ def find_hot_spots(
         _population=column.population,
         _of_row=units.of_row,
         _rows=units.rows,
-        _of_events=of_events,
         _places=places,
         _planar=tuple(planar),
     )

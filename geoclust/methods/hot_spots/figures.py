@@ -18,7 +18,7 @@ def _ratio(above: Any, below: Any) -> np.ndarray:
     return np.asarray(above / np.where(below > 0, below, np.nan))
 
 
-def _parts(column: Column, of_events: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _parts(column: Column) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return each unit's total, that by chance, and what both are divided by to give its value."""
     total, expected, size = column.values, column.expected(), np.ones(len(column))
     if column.kind != "counts":
@@ -26,12 +26,13 @@ def _parts(column: Column, of_events: bool) -> tuple[np.ndarray, np.ndarray, np.
         return total * size, expected * size, size
     if column.population is not None:
         return total, expected, column.population
-    return total, expected, expected if column.names.get("expected") and not of_events else size
+    are_ratios = column.names.get("expected") and not column.of_events
+    return total, expected, expected if are_ratios else size
 
 
-def unit_figures(column: Column, around: Neighbourhoods, of_events: bool) -> dict[str, np.ndarray]:
+def unit_figures(column: Column, around: Neighbourhoods) -> dict[str, np.ndarray]:
     """Return the columns of ``to_frame()`` that describe the units and their neighbourhoods."""
-    total, expected, size = _parts(column, of_events)
+    total, expected, size = _parts(column)
     counts, sizes = column.kind == "counts", around.sums(size)
     return ({"observed": total, "expected": expected} if counts else {}) | {
         "value": _ratio(total, size) if counts else column.values,
@@ -60,7 +61,7 @@ def area_table(
     def sums(values: np.ndarray) -> np.ndarray:
         return np.bincount(labels, values, len(areas) + 1)[1:]
 
-    total, expected, size = _parts(column, False)
+    total, expected, size = _parts(column)
     inside, by_chance, whole = sums(total), sums(expected), total.sum()
     if column.kind == "numbers":
         figures = {

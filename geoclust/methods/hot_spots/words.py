@@ -74,10 +74,11 @@ def _around(result: HotSpotsResult, members: np.ndarray) -> str:
         return ""
     if result.kind == "yes_no":
         return f" In its neighbourhood, {percent(value)} are marked."
-    ratio = value / expected
+    if not (ratio := value / expected):
+        return " Its neighbourhood has none at all."
     share = f"{ratio:.2g} times" if 1 < ratio < 10 else f"{ratio:,.0f} times"
     if ratio <= 1.05:
-        share = f"{percent(ratio) if ratio else 'none'} of"
+        share = f"{percent(ratio)} of"
     return f" Its neighbourhood has {share} the expected number."
 
 
@@ -235,7 +236,7 @@ def _outliers(result: HotSpotsResult) -> str:
     for side in ("high", "low"):
         if len(own := np.flatnonzero(sides.isin([side]))):
             rows = result._rows[own[np.argsort(-gaps[own], kind="stable")[:_MOST_NAMED]]]
-            names = "; ".join(result._places.names_of(rows))
+            names = "; ".join(result._places.names_of(rows, in_full=True))
             more = f"; and {len(own) - len(rows):,} more" * (len(own) > len(rows))
             are = "is" if len(own) == 1 else "are"
             parts.append(

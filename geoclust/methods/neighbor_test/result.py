@@ -83,6 +83,7 @@ class NeighborResult(SignificanceResult):
     adjust: tuple[str, ...] = ()
     model: str | None = None
     n_places: int | None = None
+    _of_events: bool = False
 
     def to_frame(self) -> pd.DataFrame:
         """Return the figures of each scale.

@@ -48,7 +48,7 @@ def subject(result: NeighborResult) -> str:
     name = "the values" if result.column is None else repr(result.column)
     if result.kind != "counts":
         return name
-    if (result.column, result.expected) == ("count", "expected"):  # as events are counted
+    if result._of_events:
         return "the number of events"
     name = "cases" if result.column is None else name
     return f"the rate of {name}" if result.population or result.expected else name
@@ -80,6 +80,8 @@ def evidence(result: NeighborResult) -> str:
     """Say how strong the pattern is, and give a figure that a reader can picture."""
     at, shown, kind = _telling_scale(result), shares(result), _kind(result)
     _, whose, what = _WORDS[kind]
+    if result._of_events:
+        whose, what = "busy hexagon", "are busy too"
     if result.n_places is not None:
         whose = whose.replace("unit", "place")
     nearest = f"a {whose}'s {'neighbours' if result.weights else f'{result.k[at]:,} nearest'}"
@@ -113,7 +115,9 @@ def _null(result: NeighborResult) -> str:
 
 def _facts(result: NeighborResult) -> list[tuple[str, str]]:
     values, sizes = _WORDS[result.kind][0], result.population or result.expected
-    if sizes:
+    if result._of_events:
+        values = "events, counted into hexagons"
+    elif sizes:
         values += f", {'against' if result.kind == 'counts' else 'each a mean over'} {sizes!r}"
     if result.model == "binomial":
         values += " (binomial)"
@@ -202,9 +206,10 @@ def methods(result: NeighborResult) -> Methods:
     if result.kind == "counts":
         sizes = result.population or result.expected
         law = " under the binomial model" if result.model == "binomial" else ""
+        rates = f"Rates against {sizes!r}" if sizes else "Counts"
         sentences.append(
-            f"{f'Rates against {sizes!r}' if sizes else 'Counts'} were first standardised by "
-            f"empirical Bayes (Assunção and Reis 1999){law}."
+            f"{'The densities of events in hexagons' if result._of_events else rates} were first "
+            f"standardised by empirical Bayes (Assunção and Reis 1999){law}."
         )
     ranked = "One p-value for all scales ranks the most extreme of their normal scores among those"
     if result.weights:

@@ -101,6 +101,7 @@ class ScanResult(SignificanceResult):
     adjust: tuple[str, ...] = ()
     broad_trends: tuple[int, ...] = ()
     # A result that was stored by release 1.1.0 has neither these nor the clusters' `LAST_COLUMNS`.
+    _of_events: bool = False
     _doubtful: bool = False  # whether the extra variation may itself be chance
     _centres: tuple[str, ...] = ()  # their names in full
     _own: pd.DataFrame | None = None  # each row's own figures
@@ -146,7 +147,9 @@ class ScanResult(SignificanceResult):
         outlines = storable(self.clusters.drop(columns=last.columns), words.sentences(self))
         outlines = outlines.join(last)
         return {
-            "units": MapLayer(self.to_frame(), colour="cluster", palette="clusters"),
+            "units": MapLayer(
+                self.to_frame(), colour="cluster", palette="clusters", new_features=self._of_events
+            ),
             "outlines": MapLayer(outlines, palette="outlines", label="cluster", new_features=True),
         }
 

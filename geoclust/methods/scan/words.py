@@ -32,17 +32,13 @@ _WHERE = Remedy(
 )
 
 
-def _of_events(result: ScanResult) -> bool:
-    return (result.column, result.expected) == ("count", "expected")  # as events are counted
-
-
 def _cases(result: ScanResult, number: int) -> str:
-    return counted(number, "event" if _of_events(result) else "case")
+    return counted(number, "event" if result._of_events else "case")
 
 
 def subject(result: ScanResult) -> str:
     """Name what was scanned."""
-    if _of_events(result):
+    if result._of_events:
         return "the number of events"
     if result.kind == "counts":
         return f"the rate of {'cases' if result.column is None else repr(result.column)}"
@@ -83,7 +79,8 @@ def sentences(result: ScanResult) -> list[str]:
 def _sentence(result: ScanResult, row: Any) -> str:
     """Say how many units a cluster has, round which one, what it holds, and how to read it."""
     centre, listed = _centre(result, row), row.pvalue <= result.alpha
-    where = f"{centre} alone" if row.n_units == 1 else f"{row.n_units:,} units round {centre}"
+    noun = "hexagon" if result._of_events else "unit"
+    where = f"{centre} alone" if row.n_units == 1 else f"{row.n_units:,} {noun}s round {centre}"
     title = f"Cluster {row.cluster}" if listed else "Best candidate"
     if listed and result.direction != "high" and result.kind != "categories":
         title += f" ({row.direction})"
@@ -214,7 +211,7 @@ def windows(result: ScanResult) -> str:
     """Describe the windows that were tried."""
     base = "units"
     if result.kind == "counts" and (result.expected or result.adjust):
-        base = "expected cases"
+        base = "area" if result._of_events else "expected cases"
     elif result.kind == "counts" and result.population:
         base = "population"
     limits = [f"{100 * result.max_share:.4g}% of the {base}"]
@@ -253,7 +250,8 @@ def methods(result: ScanResult) -> str:
         + "."
     ]
     if result.kind == "counts" and (base := result.population or result.expected):
-        text.append(f"Expected counts were in proportion to {base!r}.")
+        base = "each hexagon's area" if result._of_events else repr(base)
+        text.append(f"Expected counts were in proportion to {base}.")
     if result.strata or result.risk:
         text.append(f"The scan was adjusted for {allowed_for(result)}.")
     text += filter(None, [how_adjusted(result)])
@@ -293,7 +291,7 @@ def methods(result: ScanResult) -> str:
 def _variation(result: ScanResult) -> str:
     if result.extra_variance:
         what = "odds vary" if result.model == "binomial" else "risk varies"
-        return f"the {what} by about {percent(result.extra_variance**0.5)} from unit to unit"
+        return f"the {what} by about {result.extra_variance**0.5:.{int(result.extra_variance < 0.01)}%} from unit to unit"
     return "in small units" if result.robust or result.null == "fitted" else "none found"
 
 
@@ -301,7 +299,9 @@ def summary(result: ScanResult) -> Summary:
     """Put the whole result in words."""
     base = result.population or result.expected
     values = _KINDS.get(result.kind, result.kind)
-    if base:
+    if result._of_events:
+        values = "events, counted into hexagons"
+    elif base:
         values += (
             f", each a mean over {base!r}" if result.kind == "numbers" else f", against {base!r}"
         )
