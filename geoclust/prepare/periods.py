@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from geoclust.prepare.values import subject
 
 _MOST_PERIODS = 20_000
 _SENSIBLE = 120  # periods, at most, when we choose their length
+_STRAY_SHARE, _STRAY_SPANS = 0.01, 3  # of the rows at each end; of the time that the rest cover
 _ENDING = re.compile(r"(?<![a-z])(week)?end(ing|ed|date)?(?![a-z])")
 
 
@@ -75,7 +77,7 @@ def prepare_periods(series: pd.Series, period: str | None, notes: Notes) -> Peri
             f"Left out {counted(lost.sum(), 'row')} with no time "
             f"(rows {listing(series.index[lost])})."
         )
-    numbered = dates.grain == "number"
+    dates, numbered = _without_strays(dates, series, notes), dates.grain == "number"
     if numbered and period:
         raise InputError(
             f"{where} holds plain numbers, such as {dates.values[0]}, which have no {period}s. "
@@ -114,6 +116,27 @@ def prepare_periods(series: pd.Series, period: str | None, notes: Notes) -> Peri
         if not numbered:
             _doubt_last(dates, own, timeline, notes)
     return Periods(timeline, np.append(numbers, -1)[dates.codes], np.append(days, 0)[dates.codes])
+
+
+def _without_strays(dates: Dates, series: pd.Series, notes: Notes) -> Dates:
+    """Leave out a few rows far from all others in time, as typing errors and 1900-01-01 are."""
+    times = np.sort(dates.moments[dates.codes[dates.codes >= 0]])
+    few = max(int(_STRAY_SHARE * len(times)), 1)
+    if len(times) < 20 or not (span := times[-few - 1] - times[few]):
+        return dates
+    gaps = np.diff(times) > max(_STRAY_SPANS * span, 300 * DAY * (dates.grain != "number"))
+    early, late = np.flatnonzero(gaps[:few]), np.flatnonzero(gaps[-few:])
+    first, last = times[early.max(initial=-1) + 1], times[late.min(initial=few) - few - 1]
+    if (kept := (first <= dates.moments) & (dates.moments <= last)).all():
+        return dates
+    codes = np.append(np.where(kept, kept.cumsum() - 1, -1), -1)[dates.codes]
+    rows = series.index[(codes < 0) & (dates.codes >= 0)]
+    notes.warn(
+        f"Left out {counted(len(rows), 'row')} with a time far from all others, such as "
+        f"{str(dates.values[kept.argmin()]).removesuffix(' 00:00:00')} (rows {listing(rows)}). "
+        "That is often a typing error, or stands for an unknown date. Correct such rows."
+    )
+    return Dates(codes, list(compress(dates.values, kept)), dates.moments[kept], dates.grain)
 
 
 def _months(moments: np.ndarray) -> np.ndarray:

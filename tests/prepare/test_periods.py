@@ -123,3 +123,17 @@ def test_an_incomplete_last_period_and_rows_with_no_time_are_warned_of():
 def test_times_that_cannot_be_read_are_refused(values, period, message):
     with pytest.raises(InputError, match=message):
         periods_of(values, period)
+
+
+@pytest.mark.parametrize("stray", ["1900-01-01", "2002-03-05", "2200-03-05"])
+def test_a_date_far_from_all_others_costs_its_row_and_not_the_periods(stray):
+    days = [f"2020-03-{day:02}" for day in range(1, 21)] * 3
+    with pytest.warns(GeoclustWarning, match=rf"1 row with a time far .* {stray} \(rows 60\)"):
+        found = periods_of([*days, stray])
+    assert found.timeline.labels.tolist() == days[:20]
+    assert found.of_row.tolist() == [*range(20)] * 3 + [-1]
+
+
+def test_an_early_case_and_an_early_census_are_no_strays():
+    assert periods_of(["2020-01-05", *["2020-03-01", "2020-03-09"] * 20]).of_row.min() == 0
+    assert periods_of([1950, 2018, 2019, 2020] * 20).of_row.min() == 0
