@@ -83,5 +83,6 @@ def test_what_the_format_changes_reaches_the_log(tmp_path, name, value):
 
 def test_rows_keep_their_order_whatever_their_ids(tmp_path, path):
     ids = [9, 3, 3, 1]
-    joined(tmp_path, str(path), some(4, fid=ids, OBJECTID=ids, ogc_fid=ids, v=[1, 2, 3, 4]))
-    assert pyogrio.read_dataframe(path)["v"].astype(int).tolist() == [1, 2, 3, 4]
+    layer = some(4, fid=ids, OBJECTID=ids, ogc_fid=ids, v=[1, 2, 3, 4])
+    saved = joined(tmp_path, str(path), layer).partition("|")[0]  # 3.22 adds .json to .geojsonl
+    assert pyogrio.read_dataframe(saved)["v"].astype(int).tolist() == [1, 2, 3, 4]

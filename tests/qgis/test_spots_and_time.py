@@ -41,7 +41,7 @@ def test_the_hot_spots_are_the_librarys_and_are_coloured():
         assert (found["N_HOT"], found["N_COLD"]) == (expected.n_hot, expected.n_cold)
         assert from_layer(units)["spot"].tolist() == expected.spots.tolist()
         assert outlines.featureCount() == expected.n_clusters
-        assert any(label.startswith("Hot") for label, *_ in legend(units))
+        assert legend(units)["hot"] == (f"Hot spot ({expected.n_hot})", "#D55E00")
 
 
 @pytest.mark.parametrize("name", ["hotspots", "scan"])

@@ -80,7 +80,7 @@ def check(
         raise
     except Exception as error:  # the readers share no base class
         raise _damaged("it could not be read back") from error
-    if stored.partial:
+    if stored.partial and stored.shapes is not None:
         table = table[~(table.geometry.isna() | table.geometry.is_empty)]
     sizes = [len(one) for one in (*stored.columns.values(), stored.shapes) if one is not None]
     if (size := max(sizes, default=0)) != len(table):
