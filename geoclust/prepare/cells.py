@@ -37,14 +37,15 @@ _PLAIN = {
     for mark, group in (".,", ",.")
 }
 # A flag is a note in brackets, symbols, raised characters, or a few letters that are no unit.
+# A symbol is any sign that does not change what the number means, as %, <, ° and currencies do.
 _DRESSED = re.compile(
     r"""(?P<leading>[*†‡§≈~]+\s*)?
     (?P<minus>[-+−]?)(?P<before>[$€£¥]?)\s*(?P<digits>[-+−]?[0-9.,](?:[0-9.,\s'’]*[0-9])?)
     (?:\s*(?P<after>[%€$£]))?
     (?:\s*(?P<note>
-        (?:[(\[](?:[^\W\d_][^\d()\[\]]*|[a-z]?\d\d?(?:,\ ?\d\d?)*|[^\w\s()\[\]]+)[)\]]\ ?)+
-        |[*†‡§¶\#^!?@&~◊♦•▲△※¹²³⁰-⁹⁽⁾ʰ-ʸᴬ-ᵛᶜᶠ]+|[-+])
-    |\s+(?P<apart>[a-z]{1,3}(?:,\ ?[a-z])*|[A-Z]|\d\d?[)/])
+        (?:[(\[](?:[^\W\d_][^\d()\[\]]*\d{0,2}|[a-z]?\d\d?(?:,\ ?\d\d?)*|[^\w\s()\[\]]+)[)\]]\ ?)+
+        |[^\w\s.,:;/\\'’"′″()\[\]{}%‰°º<>≤≥=±×+−–—$¢£¥₠-₿-]+\)?|[*†‡§※]\d|[¹²³⁰-⁹⁽⁾ʰ-ʸᴬ-ᵛᶜᶠ*†‡]+|[-+])
+    |\s+(?P<apart>[a-z]{1,3}(?:,\ ?[a-z])*|[A-Z]|(?:\d\d?|[a-z])[)/])
     |(?P<attached>[A-Fbeprsu]))?""",
     re.VERBOSE,
 )
@@ -84,13 +85,13 @@ _NO_DATA = np.array(
     [
         *(1 - 10**digits for digits in range(3, 10)),
         *(-111_111_111 * digit for digit in (2, 3, 5, 6, 8)),  # the US census's annotations
-        *(-999.9, -999.99, -9999.9, -9999.99, -(2**31)),
+        *(-999.9, -999.99, -9999.9, -9999.99, -(2**15), -(2**31)),
     ]
 )
 _NO_DATA = np.concatenate([_NO_DATA, _NO_DATA.astype(np.float32)])
 _CODE_FORMS = {
     -1: re.compile(r"([6-9])\1{2,}\d|9+[7-9](\.9+)?|88+|77+"),
-    1: re.compile(r"99+[7-9](\.9+)?"),
+    1: re.compile(r"99+[7-9](\.9+)?|32767|65535|2147483647|1e\+[23]0"),  # and a raster's fills
 }
 _FEWEST_VALUES = 5  # beside which such a code stands out
 _LOWEST_FLOAT32 = -3.4e38  # what rasters, and tables made from them, hold for no data

@@ -11,7 +11,7 @@ from geoclust import options
 from geoclust.catalogue import shared
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted, listing
-from geoclust.prepare import values
+from geoclust.prepare import cells, values
 
 _SUPPRESSED = re.compile(r"\D+|(?:<=?|≤)\s*\d+|\d+\s*(?:-|–|to)\s*\d+")
 _COMMON = 0.1  # with a larger share of people as cases, the Poisson law is too wide
@@ -51,8 +51,8 @@ def _suppressed(series: pd.Series, notes: Notes) -> np.ndarray:
         return none
     codes, distinct = pd.factorize(series.astype(object).fillna("").map(str).to_numpy(object))
     texts = [text.strip() for text in distinct]
-    hidden = np.array([bool(_SUPPRESSED.fullmatch(text)) for text in texts], bool)[codes]
-    marks = set(filter(_SUPPRESSED.fullmatch, texts))
+    marks = {text for text in texts if _SUPPRESSED.fullmatch(text) or cells.is_bound(text)}
+    hidden = np.array([text in marks for text in texts], bool)[codes]
     if not 0 < len(marks) <= 5 or not any(re.fullmatch(r"[\d.]*\d", text) for text in texts):
         return none  # then it is no column of counts, and the error says so
     notes.warn(

@@ -19,9 +19,11 @@ _NUMBER = re.compile(r"'?0*(\d+)(?:\.(\d*?)0*)?")
 _CODE = r"([A-Za-z]{0,4}\d\w*?)"
 # What a key may hold besides its code, which is the pattern's first group.
 _EXTRAS = (
-    ("name", re.compile(rf"[(\[]?{_CODE}[-–—:.,;_|/)\] ]+[^\w]*[^\W\d_].*")),
+    ("name", re.compile(rf"[(\[]?{_CODE}[-–—:.,;_|/)\] ]+.*[^\W\d_].*")),
+    ("name", re.compile(r"(\d{3,})[^\W\d_]{2}.*")),
     ("name", re.compile(rf".*[^\W\d_].*?[-–—:,;_|/(\[ ]{_CODE}[)\]]?")),
     ("check digit", re.compile(r"(\d{4,})[-./ ]?\d")),
+    ("letters", re.compile(r"[A-Za-z]{1,4}(\d{3,})")),
 )
 
 
@@ -96,7 +98,7 @@ class CodesWithin(NamedTuple):
 
 
 def codes_within(keys: list[str], others: list[str]) -> CodesWithin | None:
-    """Find the ``others`` inside keys that also hold a name or a check digit, if one to one."""
+    """Find the ``others`` inside keys that also hold one of the `_EXTRAS`, if one to one."""
     distinct, others = list(dict.fromkeys(keys)), list(set(others))
     for extra, pattern in _EXTRAS:
         codes = {key: parts[1] for key in distinct if (parts := pattern.fullmatch(key))}

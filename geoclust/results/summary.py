@@ -38,7 +38,8 @@ def percent(share: float) -> str:
         return "n/a"
     if 0 < share < 0.001 or 0.999 < share < 1:
         return "< 0.1%" if share < 0.5 else "> 99.9%"
-    return f"{share:.1%}".replace(".0%", "%") if share < 0.1 or share > 0.99 else f"{share:.0%}"
+    fine = share < 0.1 or 0.99 < share < 1
+    return f"{share:.1%}".replace(".0%", "%") if fine else f"{share:.0%}"
 
 
 def cell_text(column: str, value: Any) -> str:

@@ -25,7 +25,24 @@ def changed(cell):
     return lines([cell.format(value) if n % 7 == 3 else value for n, value in enumerate(VALUES)])
 
 
-@pytest.mark.parametrize("flagged", ["{}(10)", "{} #", "{}[a]", "{}†", "{} ps", "*{}", "{}²"])
+@pytest.mark.parametrize(
+    "flagged",
+    [
+        "{}(10)",
+        "{} #",
+        "{}[a]",
+        "{}†",
+        "{} ps",
+        "*{}",
+        "{}²",
+        "{} [note 3]",
+        "{} a/",
+        "{} *)",
+        "{}＊",
+        "{} ※1",
+        "{} ✝",
+    ],
+)
 def test_a_flag_is_known_by_its_form(heard, flagged):
     table, said = heard(changed(flagged))
     assert table["cases"].tolist() == VALUES
@@ -35,6 +52,14 @@ def test_a_flag_is_known_by_its_form(heard, flagged):
 @pytest.mark.parametrize(("cell", "advised"), [("3 or fewer", True), ("about {}", False)])
 def test_only_a_cell_with_no_real_number_is_offered_as_missing(heard, cell, advised):
     assert ("missing=" in heard(changed(cell))[1]) == advised
+
+
+@pytest.mark.parametrize("bound", ["3 or fewer", "under 5", "menos de 5", "<5", "1-4"])
+def test_a_count_that_is_only_a_bound_takes_its_unit_out(bound):
+    counts = [bound if n in (3, 9) else str(5 + n % 7) for n in range(25)]
+    layer = geoclust.simulate.grid(5, crs=32616).assign(cases=counts, people=1000)
+    with pytest.warns(GeoclustWarning, match=f"Left out 2 units .* written as '{bound}'"):
+        assert layer.clust.hot_spots("cases", population="people").n_units == 23
 
 
 def test_classes_that_look_like_numbers_draw_no_warning(heard):
@@ -76,14 +101,21 @@ def test_the_last_row_of_a_header_is_not_a_unit(heard):
     assert table.iloc[:, 1].tolist() == VALUES
 
 
-@pytest.mark.parametrize("code", ["-99997", "-8888", "99999"])
+@pytest.mark.parametrize("code", ["-99997", "-8888", "99999", "-32768", "1e20"])
 def test_a_row_of_one_digit_far_from_the_rest_is_doubted(heard, code):
     assert "code for no data" in heard(changed(code))[1]
 
 
 @pytest.mark.parametrize(
     ("ours", "theirs", "extra"),
-    [("{}", "{} Villa, La", "name"), ("{}", "Villa ({})", "name"), ("{}7", "{}", "check digit")],
+    [
+        ("{}", "{} Villa, La", "name"),
+        ("{}", "Villa ({})", "name"),
+        ("{}7", "{}", "check digit"),
+        ("{}", "{} 25 de Mayo", "name"),
+        ("{}", "{}札幌市", "name"),
+        ("GM{}", "{}", "letters"),
+    ],
 )
 def test_a_key_may_hold_more_than_its_code(ours, theirs, extra):
     codes = [str(990000 + 5 * n) for n in range(30)]
@@ -142,12 +174,27 @@ def test_a_stata_file_is_read_with_its_labels(heard, tmp_path):
     assert heard(None, "t.dta")[0].to_dict("list") == table.to_dict("list")
 
 
-@pytest.mark.parametrize(("encoding", "label"), [("cp1250", "ANSI 1250"), ("utf-8", "65001")])
-def test_arcgis_has_its_own_names_for_code_pages(heard, tmp_path, encoding, label):
-    layer = geoclust.simulate.grid(2, crs=32616).assign(name="Łódź")
+@pytest.mark.parametrize(
+    ("encoding", "label", "name"),
+    [
+        ("cp1250", "ANSI 1250", "Łódź"),
+        ("utf-8", "65001", "Łódź"),
+        ("cp1252", "ISO 88591", "Doña"),
+        ("cp1252", "28591", "Doña"),
+    ],
+)
+def test_arcgis_has_its_own_names_for_code_pages(heard, tmp_path, encoding, label, name):
+    layer = geoclust.simulate.grid(2, crs=32616).assign(name=name)
     layer.to_file(tmp_path / "t.shp", encoding=encoding)
     (tmp_path / "t.cpg").write_text(label)
-    assert set(heard(None, "t.shp")[0]["name"]) == {"Łódź"}
+    assert set(heard(None, "t.shp")[0]["name"]) == {name}
+
+
+@pytest.mark.parametrize("encoding", ["latin-1", "iso8859_1", "windows-1252"])
+def test_a_shapefile_takes_any_of_pythons_names_for_its_encoding(heard, tmp_path, encoding):
+    layer = geoclust.simulate.grid(2, crs=32616).assign(name="Doña")
+    layer.to_file(tmp_path / "t.shp", encoding="cp1252")
+    assert set(heard(None, "t.shp", encoding=encoding)[0]["name"]) == {"Doña"}
 
 
 USUAL, STRICT = b"http://schemas.openxmlformats.org/", b"http://purl.oclc.org/ooxml/"

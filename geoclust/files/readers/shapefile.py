@@ -62,7 +62,8 @@ def attribute_encoding(path: Path, encoding: str | None) -> str | None:
         )
     label = _sidecar(path, ".cpg")
     if encoding := encoding or (_code_page(label) if label else None):
-        return encoding
+        # GDAL passes over a name that it does not know, such as latin-1 or iso-8859-1.
+        return codecs.lookup(encoding).name.replace("iso8859", "iso-8859").replace("_", "-").upper()
     fields = [data[at : at + 11] for at in range(32, start - 1, 32)]
     text = b" ".join([*fields, data[start:]])
     if is_utf8(text):
@@ -78,10 +79,9 @@ def _code_page(label: Path) -> str | None:
         part = re.fullmatch(r"(?:8859|2859)(\d+)", digits)
         name = f"ISO-8859-{part[1]}" if part else _PAGES.get(digits, f"CP{digits}")
     try:
-        known = codecs.lookup(name := _PAGES.get(name, name)).name
+        return codecs.lookup(_PAGES.get(name, name)).name
     except LookupError:
         return None
-    return "UTF-8" if known == "utf-8" else known.replace("iso8859", "iso-8859").replace("_", "-")
 
 
 def _cut_short(file: Path) -> InputError:

@@ -291,7 +291,7 @@ def methods(result: ScanResult) -> str:
 def _variation(result: ScanResult) -> str:
     if result.extra_variance:
         what = "odds vary" if result.model == "binomial" else "risk varies"
-        return f"the {what} by about {result.extra_variance**0.5:.{int(result.extra_variance < 0.01)}%} from unit to unit"
+        return f"the {what} by about {percent(result.extra_variance**0.5)} from unit to unit"
     return "in small units" if result.robust or result.null == "fitted" else "none found"
 
 
