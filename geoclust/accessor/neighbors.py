@@ -69,7 +69,7 @@ class NeighborMethods(FrameMethods):
         notes, runner = Notes(), settings.runner
         given = {"column": column, "population": population, "expected": expected, "risk": risk}
         given |= {"strata": strata, "adjust": adjust, "universe": universe}
-        asked = {"kind": kind, "model": model}
+        asked: dict[str, Any] = {"kind": kind, "model": model}
         events = events_column(frame, notes, runner, cell=cell, window=window, **given, **asked)
         if not events and weights is not None:  # which need the polygons, or no geometry at all
             frame, given = (

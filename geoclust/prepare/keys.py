@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -58,8 +57,7 @@ def comparable(ours: list[str], theirs: list[str]) -> tuple[list[str], list[str]
 
     Leading zeros, case and a prefix are ignored, except where one list tells keys apart by them.
     """
-    # Unlike sets, dicts keep their order, and so a long list is read in the order of memory.
-    sides = [dict.fromkeys(ours), dict.fromkeys(theirs)]
+    places, sides = zip(*(pd.factorize(np.array(s, object)) for s in (ours, theirs)), strict=True)
     both = all(any(map(_PREFIX.match, side)) for side in sides)
 
     def bare(key: str) -> str:
@@ -73,21 +71,27 @@ def comparable(ours: list[str], theirs: list[str]) -> tuple[list[str], list[str]
         number = _NUMBER.fullmatch(key := bare(key))
         return f"{number[1]}.{number[2] or ''}" if number else folded(key)
 
-    codes: list[dict[str, str]] = [{}, {}]
-    for number, form in enumerate((loose, bare, str)):
-        forms = [{key: f"{number}{form(key)}" for key in side} for side in sides]
-        shared = {code for own in forms for code, n in Counter(own.values()).items() if n > 1}
-        for known, own in zip(codes, forms, strict=True):
-            known |= own
-            known[""] = ""
-        sides = [{key: None for key, code in own.items() if code in shared} for own in forms]
-    return [codes[0][key] for key in ours], [codes[1][key] for key in theirs]
+    forms: tuple[Callable[[str], str], ...] = (loose, bare, str)
+    codes, unsettled = [side.copy() for side in sides], [side != "" for side in sides]
+    for number, form in enumerate(forms):
+        shared = []
+        for side, own, left in zip(sides, codes, unsettled, strict=True):
+            own[left] = [f"{number}{form(key)}" for key in side[left]]
+            shared += own[left][pd.Index(own[left], object).duplicated()].tolist()
+        if not shared:
+            break
+        unsettled = [pd.Index(own, object).isin(shared) for own in codes]
+    return codes[0][places[0]].tolist(), codes[1][places[1]].tolist()
 
 
 def mostly_match(ours: list[str], theirs: list[str]) -> bool:
     """Tell whether over half of the shorter list's `comparable` keys are in the other."""
-    sides = [set(side) - {""} for side in (ours, theirs)]
-    return 2 * len(sides[0] & sides[1]) > min(map(len, sides))
+    codes, distinct = pd.factorize(np.array([*ours, *theirs], object))
+    sides = [
+        np.bincount(own, minlength=len(distinct)) * (distinct != "") > 0
+        for own in np.split(codes, [len(ours)])
+    ]
+    return bool(2 * (sides[0] & sides[1]).sum() > min(map(np.sum, sides)))
 
 
 class CodesWithin(NamedTuple):
@@ -118,7 +122,7 @@ def rounded(keys: list[str], others: list[str]) -> str | None:
 
     def long(side: list[str]) -> dict[int, list[str]]:
         found: dict[int, list[str]] = {}
-        for key in (key for key in dict.fromkeys(side) if len(key) > 9):
+        for key in dict.fromkeys(key for key in side if len(key) > 9):
             digits = _PREFIX.sub("", key).lstrip("0")
             if len(digits) > 9 and digits.isdigit():
                 found.setdefault(len(digits), []).append(digits)

@@ -48,7 +48,10 @@ def by_form(column: pa.Array) -> tuple[np.ndarray, list[str]] | None:
     elif len(some) < 50:  # so few values that each is a group
         return None
     elif raw.isdigit():
-        forms = pa.array(2 * np.diff(bounds) + (data.take(bounds[:-1], mode="clip") == ord("0")))
+        sizes, zeros = np.diff(bounds), data.take(bounds[:-1], mode="clip") == ord("0")
+        if sizes.min() and sizes.max() < 16 and sizes[zeros].max(initial=1) == 1:  # and no codes
+            return np.zeros(len(column), np.intp), some[:1]
+        forms = pa.array(2 * sizes + zeros)
     else:
         nines = np.frombuffer(bytearray(raw.translate(_NINES) + b" "), np.uint8)
         # A zero that starts a number tells a code from it, and 0.125 from 1.125.

@@ -67,7 +67,7 @@ class CellColumn:
 
     def _sort(self, codes: np.ndarray, examples: list[Any]) -> None:
         self.codes, self.cells, style = codes, examples, self.style
-        self.counts = np.bincount(codes)
+        self.counts = np.bincount(codes) if len(examples) > 1 else np.array([len(codes)])
         errors = () if style.words_stay else cells.ERRORS
         # What each group means so far; missing ones are absent.
         tidied = enumerate(map(_tidy, examples))

@@ -126,7 +126,7 @@ class _Lines:
         spans = self.ends[np.flatnonzero(left[1:] != left[:-1])].reshape(-1, 2)
         text = b"".join(self.data[start:stop] for start, stop in spans)
         types = dict.fromkeys(map(str, range(self.width)), TEXT)
-        size = max(2**20, 1000 * self.width, 2 * int(np.diff(self.ends).max()))
+        size = max(2**18, 1000 * self.width, 2 * int(np.diff(self.ends).max()))
 
         def skip(row: pyarrow.csv.InvalidRow) -> str:
             uneven.append(row.number - 1)
@@ -148,8 +148,12 @@ class _Lines:
 
 
 def _trimmed(column: pa.Array) -> pa.Array:
-    signed = as_bytes(column)[0].view(np.int8)  # in which all but ASCII is negative
-    return column if signed.min(initial=127) > ord(" ") else pc.utf8_trim(column, _SPACES)
+    data, bounds = as_bytes(column)
+    signed = data.view(np.int8)  # in which all but ASCII is negative
+    if signed.min(initial=127) > ord(" "):
+        return column
+    ends = (signed.take(at, mode="clip").min() for at in (bounds[:-1], bounds[1:] - 1))
+    return column if min(ends) > ord(" ") else pc.utf8_trim(column, _SPACES)
 
 
 def _unquoted(cell: str) -> str:

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 TEXT = pa.large_string()
 _SENTENCE = re.compile(r"(\S+\s+){4}\S|.*[a-z]\.$")
+_LINES = "-=_+|: "
 _BATCH = 64  # rows that leave Arrow together
 
 
@@ -114,32 +115,40 @@ class Grid:
             sources = np.minimum(sources, 0)
         elif not cells and len(sources) and sources[-1] - sources[0] == len(sources) - 1:
             return whole.slice(sources[0], len(sources))
+        elif not cells:
+            return whole.take(sources)
         sources[sources < 0] = len(whole) + np.arange(len(cells))
         return pa.concat_arrays([whole, pa.array(cells, TEXT)]).take(sources)
 
     def starting_with(self, texts: Collection[str]) -> np.ndarray:
         """Tell the rows whose `Row.first` is one of these, but for case and lines or colons."""
-        wanted = _stripped(pa.array(list(texts), TEXT))
-        test, texts = (pc.equal, wanted[0]) if len(wanted) == 1 else (pc.is_in, wanted)
-        return test(self._firsts, texts).to_numpy(zero_copy_only=False)
+        wanted, (firsts, initials) = _stripped(pa.array(list(texts), TEXT)), self._firsts
+        starts = {text.encode()[:1] for text in wanted.to_pylist()}
+        possible = b"".join([*starts, *map(bytes.upper, starts), _LINES.encode()])
+        found = np.isin(np.arange(256), list(possible))[initials]
+        found[found] = pc.is_in(_stripped(firsts.take(np.flatnonzero(found))), wanted)
+        return found
 
     @cached_property
-    def _firsts(self) -> pa.Array:
+    def _firsts(self) -> tuple[pa.Array, np.ndarray]:
+        """Each row's first cell that is not empty, and that cell's first byte."""
         places, firsts, found = np.arange(len(self)), [], []
         for at in range(self.widths.max()):
             column = self.column(at, places)
             text = column if isinstance(column, pa.Array) else pa.array(map(str, column), TEXT)
             if (filled := is_filled(text)).all() and not at:
-                return _stripped(text)
+                break
             firsts.append(text.filter(filled))
             found.append(places[filled])
             if not len(places := places[~filled]):
+                text = pa.concat_arrays(firsts).take(np.argsort(np.concatenate(found)))
                 break
-        return _stripped(pa.concat_arrays(firsts).take(np.argsort(np.concatenate(found))))
+        data, bounds = as_bytes(text)
+        return text, data[bounds[:-1]]
 
 
 def _stripped(texts: pa.Array) -> pa.Array:
-    return pc.ascii_lower(pc.ascii_trim(texts, "-=_+|: "))
+    return pc.ascii_lower(pc.ascii_trim(texts, _LINES))
 
 
 def is_filled(column: pa.Array | list[Any]) -> np.ndarray:
@@ -153,4 +162,5 @@ def as_bytes(column: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     """Return a column of text as one run of bytes, and the offsets that bound its cells."""
     _, offsets, data = column.buffers()
     bounds = np.frombuffer(offsets, np.int64)[column.offset :][: len(column) + 1]
-    return np.frombuffer(data or b"", np.uint8)[bounds[0] : bounds[-1]], bounds - bounds[0]
+    data = np.frombuffer(data or b"", np.uint8)[bounds[0] : bounds[-1]]
+    return data, bounds - bounds[0] if bounds[0] else bounds
