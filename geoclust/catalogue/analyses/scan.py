@@ -53,7 +53,8 @@ OVERDISPERSION = Option(
     "Allow for extra variation",
     "For counts, whose risk often differs from unit to unit with no pattern. False is Kulldorff's "
     "scan alone, and true a scan of scores that allows for such differences. The check reports "
-    "Kulldorff's clusters, and calls one clustered only if its scores agree.",
+    "Kulldorff's clusters, and calls one clustered only if its scores agree. It also covers "
+    "yes/no rows that share an address.",
     "check",
     choices={
         "check": "Check Kulldorff's scan against it",

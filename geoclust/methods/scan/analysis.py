@@ -22,10 +22,11 @@ from geoclust.methods.scan.flexible import Flexible
 from geoclust.methods.scan.models import ScanModel, model_of
 from geoclust.methods.scan.options import ScanOptions
 from geoclust.methods.scan.result import ScanResult
-from geoclust.methods.scan.scores import score_model
+from geoclust.methods.scan.scores import ScoreModel, by_address, score_model
 from geoclust.methods.scan.significance import JudgedClusters, ListedClusters
 from geoclust.methods.scan.windows import Candidate, Nearest
 from geoclust.options import CountModel, Kind, Progress, Seed
+from geoclust.prepare.addresses import agree_by_place
 from geoclust.prepare.arguments import prepare_column
 from geoclust.prepare.column import Column
 from geoclust.prepare.features import Features
@@ -132,7 +133,7 @@ class Scan:
         self, model: ScanModel, count: int, runner: Runner
     ) -> tuple[Iterator[Candidate], np.ndarray]:
         """Return all of a model's clusters from the best on, and the maxima of ``count`` draws."""
-        label = "Scan" if model is self.model else "Scan of scores"
+        label = "Scan of scores" if isinstance(model, ScoreModel) else "Scan"
         return self.windows.search(model, NullMaps.of(model.null, count, runner), runner, label)
 
     def draws(self, count: int, runner: Runner) -> np.ndarray:
@@ -145,7 +146,21 @@ class Scan:
         return self.windows.search(self.model, maps, runner, "Scan")[1]
 
     def test(self, settings: Settings) -> JudgedClusters:
-        """Find and judge the clusters, with the scan of scores if the counts need it."""
+        """Find and judge the clusters."""
+        judged = self._judged(settings)
+        sides, failed = judged.listed.sides, judged.pvalues_adjusted > settings.alpha
+        opposed = failed & (sides != sides[:1])
+        if (
+            not opposed.any()
+            or self.options.shape != "circle"
+            or self.options.overdispersion is True
+        ):
+            return judged
+        cores = judged.listed.cores(lambda model: self.search(model, 0, settings.runner)[0])
+        return judged.with_cores(cores, settings.alpha)
+
+    def _judged(self, settings: Settings) -> JudgedClusters:
+        """Judge the clusters as they are listed, with the scan of scores if they need it."""
         draws, alpha = settings.permutations, settings.alpha
         limit = "max_units" if self.options.max_units else "max_share"
         remedy = f"Fewer {option('permutations')} or a smaller {option(limit)}"
@@ -154,12 +169,14 @@ class Scan:
         def listed(model: ScanModel, count: int) -> ListedClusters:
             return ListedClusters.of(model, *self.search(model, count, settings.runner), alpha)
 
-        wanted = self.column.kind == "counts" and self.options.overdispersion
+        kind, wanted, counts = self.column.kind, self.options.overdispersion, self.model
         plain = listed(self.model, 0 if wanted is True else draws)
-        if not wanted:
+        if wanted and kind == "yes_no" and plain.pvalue <= alpha and agree_by_place(self.column):
+            counts = by_address(self.model, self.column.units.places)
+        elif not wanted or kind != "counts":
             return JudgedClusters.of(plain, alpha)
         best = plain.windows[0].members if plain.windows else np.empty(0, int)
-        scores = score_model(self.model, best)
+        scores = score_model(counts, best)
         variance = scores.variance if scores else 0.0
         if wanted is True:
             return JudgedClusters.of(listed(scores or self.model, draws), alpha, variance)
@@ -170,9 +187,12 @@ class Scan:
         places = places or self.column.units.features()
         caveats.check_room(self.column, self.options, self.windows.nearest, places, notes)
         judged, robust = self.test(settings), None
-        if judged.verdict == "clustered":
-            caveats.check_shared_places(self.column, notes)
         if judged.check is not None:
+            if self.column.kind == "yes_no":
+                notes.add(
+                    "Rows at the same place agree more than chance explains, as people of one home "
+                    "do. So each cluster was checked with a scan of the places."
+                )
             alone = replace(self, options=replace(self.options, overdispersion=True))
             scores = JudgedClusters.of(judged.check, settings.alpha, judged.variance)
             robust = alone._result(scores, settings, Notes(notes), places)
@@ -203,6 +223,7 @@ class Scan:
         }
         broad = caveats.check_limits(self.options, reached, notes)
         broad = broad | figures.on_slope()[: len(broad)] | (significant["share_beyond"] < 0.5)
+        broad |= significant["cluster"].isin(dict(judged.cores))
         broad &= significant["verdict"] == "clustered"
         pvalue = listed.pvalue if settings.permutations else None
         fields = settings.fields(pvalue, "clustered", listed.draws, notes)
@@ -225,4 +246,5 @@ class Scan:
             _centres=tuple(places.names_of(figures.centres, in_full=True)),
             _own=figures.of_units(),
             _single_units=figures.single_units(),
+            _cores={n: (len(core.members), units.rows[core.centre]) for n, core in judged.cores},
         )

@@ -12,7 +12,6 @@ from geoclust.inference.settings import Settings
 from geoclust.methods.scan.options import ScanOptions
 from geoclust.methods.scan.significance import JudgedClusters
 from geoclust.methods.scan.windows import GROUP, Nearest
-from geoclust.prepare.addresses import agree_by_place
 from geoclust.prepare.column import Column
 from geoclust.prepare.features import Features
 
@@ -120,14 +119,4 @@ def check_margins(settings: Settings, judged: JudgedClusters, notes: Notes) -> N
             f"The {subject} so close to {settings.alpha:g} that another seed could change "
             f"{' or '.join(doubts.values())}. More permutations, such as "
             f"{10 * settings.permutations + 9:,}, make it steadier."
-        )
-
-
-def check_shared_places(column: Column, notes: Notes) -> None:
-    """Say so if the rows at one address agree, since the scan takes each row as independent."""
-    if column.kind == "yes_no" and agree_by_place(column):
-        notes.add(
-            "Rows at the same place agree more than chance explains, as people of one home do, and "
-            "that alone can make a cluster. To allow for it, scan the marks as counts, with a "
-            f"{option('population')} of 1 in each row and {option('model', 'binomial')}."
         )

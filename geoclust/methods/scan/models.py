@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -47,6 +47,16 @@ class ScanModel:
         """Return the observed and the expected counts, as outcomes × units."""
         return self.null.observed[None], self.null.expected[None]
 
+    def levelled(self, rest: np.ndarray) -> ScanModel:
+        """Give the ``rest`` a level of their own, and the other units just what they expect."""
+        null = self.null
+        level = null.strata.shared_out(null.observed * rest, null.expected * rest)
+        observed, expected = (np.where(rest, own, null.expected) for own in (null.observed, level))
+        trials = expected if self.form == POISSON else self.trials
+        return replace(
+            self, null=replace(null, observed=observed, expected=expected), trials=trials
+        )
+
     def signed_llr(self, labels: np.ndarray, rest: np.ndarray) -> np.ndarray:
         """Return the ratio of the units with each label, on a map of only the ``rest``.
 
@@ -81,9 +91,13 @@ class NormalModel(ScanModel):
     def llr(self, ratios: np.ndarray) -> np.ndarray:
         return _normal_llr(ratios / len(self.trials), len(self.trials))
 
-    def signed_llr(self, labels: np.ndarray, rest: np.ndarray) -> np.ndarray:
+    def levelled(self, rest: np.ndarray) -> ScanModel:
         values = self.null.observed * rest
         values -= self.null.strata.shared_out(values, 1.0 * rest)
+        return replace(self, null=replace(self.null, observed=values))
+
+    def signed_llr(self, labels: np.ndarray, rest: np.ndarray) -> np.ndarray:
+        values = self.levelled(rest).null.observed
         squares = max(values @ values, 1e-12)
         explained = signed_squares(labels, values, self.trials * rest) / squares
         return np.sign(explained) * _normal_llr(np.abs(explained), rest.sum())

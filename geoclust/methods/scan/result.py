@@ -106,6 +106,7 @@ class ScanResult(SignificanceResult):
     _centres: tuple[str, ...] = ()  # their names in full
     _own: pd.DataFrame | None = None  # each row's own figures
     _single_units: dict[int, list[int]] | None = None  # the rows behind each uneven cluster
+    _cores: dict[int, tuple[int, int]] | None = None  # size and central row, if only a core holds
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for every row of the layer, in its order and with its index.

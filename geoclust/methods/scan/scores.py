@@ -13,6 +13,7 @@ import numpy as np
 from geoclust.kernels.likelihood import NORMAL
 from geoclust.methods.scan.models import BernoulliModel, ScanModel, signed_squares
 from geoclust.nulls.columns import Null, Shuffled
+from geoclust.nulls.counts import BinomialCounts
 from geoclust.nulls.extra_variance import CountLaw, fit_extra_variance
 from geoclust.nulls.scores import count_scores, size_classes
 from geoclust.nulls.strata import Strata
@@ -48,6 +49,17 @@ class ScoreModel(ScanModel):
     def signed_llr(self, labels: np.ndarray, rest: np.ndarray) -> np.ndarray:
         values = _weighted(self.null.scores, self.null.weights * rest)
         return self.llr(signed_squares(labels, values, self.trials * rest))
+
+
+def by_address(marks: ScanModel, places: np.ndarray) -> ScanModel:
+    """Return yes/no as binomial counts, which the first row of each place holds for them all."""
+    firsts, n = np.searchsorted(places, places), len(places)
+    cases, expected, people = (
+        np.bincount(firsts, own, n)
+        for own in (marks.null.observed, marks.null.expected, marks.trials)
+    )
+    null = BinomialCounts(cases, expected, Strata.of(None, n), people)
+    return BernoulliModel(null, marks.direction, people)
 
 
 def score_model(plain: ScanModel, best: np.ndarray) -> ScoreModel | None:

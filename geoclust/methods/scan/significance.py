@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,6 +56,25 @@ class ListedClusters:
     def sides(self) -> np.ndarray:
         return np.array([self.model.side(window.members) for window in self.windows], int)
 
+    def cores(self, search: Callable[[ScanModel], Iterable[Candidate]]) -> ListedClusters:
+        """Shrink each window that opposes the best to what stands out once its side is taken out.
+
+        Beside a hot spot the whole rest looks low, so a true cold patch is listed only inside a
+        far larger window, in which it is too diluted to hold.
+        """
+        sides, windows, rest = self.sides, list(self.windows), np.ones(len(self.model.trials), bool)
+        for at in np.flatnonzero(sides == sides[0]):
+            rest[windows[at].members] = False
+        other = replace(self.model.levelled(rest), direction="low" if sides[0] > 0 else "high")
+        found = list(islice(search(other), len(windows)))
+        for at in np.flatnonzero(sides != sides[0]):
+            for core in found:
+                inside = np.intersect1d(core.members, windows[at].members)
+                if 2 * len(inside) > len(core.members) and self.model.side(inside) == sides[at]:
+                    windows[at] = core._replace(members=inside)
+                    break
+        return replace(self, windows=windows)
+
     def stepwise_pvalues(self, by: ListedClusters, alpha: float) -> np.ndarray:
         """Test each window with the model and draws of ``by``, once better ones are taken out.
 
@@ -94,6 +114,9 @@ class JudgedClusters(NamedTuple):
     verdicts: list[str]
     variance: float | None  # of the units' risks, if it was looked for
     check: ListedClusters | None
+    cores: tuple[
+        tuple[int, Candidate], ...
+    ] = ()  # by number, of the clusters that hold only by one
 
     @classmethod
     def of(
@@ -115,6 +138,16 @@ class JudgedClusters(NamedTuple):
         cases = [np.isnan(plain), adjusted <= alpha, plain <= alpha]
         verdicts = np.select(cases, ["not tested", "clustered", "uneven"], "not significant")
         return cls(listed, adjusted, verdicts.tolist(), variance, check)
+
+    def with_cores(self, cores: ListedClusters, alpha: float) -> JudgedClusters:
+        """Let a cluster hold too if its core does."""
+        second = self.of(cores, alpha, self.variance, self.check).pvalues_adjusted
+        gained = (second <= alpha) & (self.pvalues_adjusted > alpha)
+        return self._replace(
+            pvalues_adjusted=np.where(gained, second, self.pvalues_adjusted),
+            verdicts=np.where(gained, "clustered", self.verdicts).tolist(),
+            cores=tuple((int(at) + 1, cores.windows[at]) for at in np.flatnonzero(gained)),
+        )
 
     @property
     def verdict(self) -> str:

@@ -104,7 +104,13 @@ def _reading(result: ScanResult, row: Any) -> str:
         if row.n_units == 1:
             return f"This is one {side} unit rather than a region."
         which = _single_units(result, row)
-        return f"The {_GAPS[side]} comes from single units rather than a region{which}."
+        return f"The {_GAPS[side]} comes from {_singles(result)} rather than a region{which}."
+    if core := (result._cores or {}).get(row.cluster):
+        (centre,) = result._places.names_of([core[1]], in_full=True)
+        return (
+            f"Most of it only looks {side} beside a stronger cluster. What holds is its core, of "
+            f"{counted(core[0], 'unit')} round {centre}."
+        )
     if row.cluster not in result.broad_trends:
         return ""
     why = "it is one end of a difference across the whole map"
@@ -115,9 +121,13 @@ def _reading(result: ScanResult, row: Any) -> str:
     return f"Read it as a broad trend: {why}."
 
 
+def _singles(result: ScanResult) -> str:
+    return "single addresses" if result.kind == "yes_no" else "single units"
+
+
 def _single_units(result: ScanResult, row: Any) -> str:
     """Name the units that do most to make an uneven cluster."""
-    if result._own is None or result._single_units is None:
+    if result._own is None or result._single_units is None or result.kind != "counts":
         return ""
     rows = result._single_units[row.cluster]
     named = [
@@ -180,10 +190,11 @@ def _answer(result: ScanResult) -> str:
         return f"No window of {side} qualifies as a cluster in {what}. {why}"
     first = _rows(result)[0]
     if result.verdict == "uneven":
+        if which := _single_units(result, first):
+            which += ". Look into the units that are named here, rather than the areas round them"
         return (
-            f"The scan found a real {_GAPS[first.direction]} in {what}, but it comes from single "
-            f"units rather than a region{_single_units(result, first)}. Look into the units that "
-            f"are named here, rather than the areas round them.{_close_call(result)}"
+            f"The scan found a real {_GAPS[first.direction]} in {what}, but it comes from "
+            f"{_singles(result)} rather than a region{which}.{_close_call(result)}"
         )
     if result.verdict == "clustered":
         verdicts = result.clusters["verdict"].tolist()
@@ -195,8 +206,8 @@ def _answer(result: ScanResult) -> str:
             )
         if held and uneven:
             answer += (
-                f" In {counted(uneven, 'more area')} the difference is real, but comes from single "
-                "units."
+                f" In {counted(uneven, 'more area')} the difference is real, but comes from "
+                f"{_singles(result)}."
             )
         return answer + _close_call(result)
     if result.pvalue is None:
@@ -271,9 +282,14 @@ def methods(result: ScanResult) -> str:
             "Further clusters were tested again with the better ones taken out of the map (Zhang, "
             "Assunção and Kulldorff 2010)."
         )
+    if result._cores:
+        text.append("Such a cluster was accepted if the best window within it then held.")
     if result.robust is not None:
+        cause = "The counts were overdispersed"
+        if result.kind == "yes_no":
+            cause = "Rows at one place agreed beyond chance and were summed into binomial counts"
         text.append(
-            f"The counts were overdispersed, so the scan was repeated on {scores}, and a cluster "
+            f"{cause}, so the scan was repeated on {scores}, and a cluster "
             "was accepted only if it was significant in both."
         )
         if result._doubtful:
@@ -290,7 +306,7 @@ def methods(result: ScanResult) -> str:
 
 def _variation(result: ScanResult) -> str:
     if result.extra_variance:
-        what = "odds vary" if result.model == "binomial" else "risk varies"
+        what = "risk varies" if result.model == "poisson" else "odds vary"
         return f"the {what} by about {percent(result.extra_variance**0.5)} from unit to unit"
     return "in small units" if result.robust or result.null == "fitted" else "none found"
 

@@ -64,6 +64,39 @@ def test_a_true_low_cluster_holds_beside_a_hot_spot():
     assert held["direction"].tolist() == ["high", "low"]
 
 
+@pytest.mark.parametrize("kind", ["counts", "numbers"])
+def test_a_cold_patch_holds_though_the_listed_window_dilutes_it(kind):
+    cold = (np.hypot(GRID["row"] - 15, GRID["column"] - 15) < 1.5).to_numpy()
+    values = np.random.default_rng(0).poisson(400 + 2000 * PATCH - 50 * cold)
+    result = GRID.clust.scan(values, kind=kind, direction="both", max_share=0.7, **QUICK)
+    low = result.clusters.query("direction == 'low' and verdict == 'clustered'")
+    (members,) = low["members"]
+    assert len(members) > 100
+    assert set(np.flatnonzero(cold)) <= set(members)
+    assert "What holds is its core, of 9 units round" in said(result)
+    assert "the best window within it" in result.methods().text
+
+
+def homes(rng, ill):
+    """Give each case two more at its own address."""
+    rows = np.r_[np.arange(len(GRID)), np.repeat(np.flatnonzero(ill & (rng.random(400) < 0.3)), 2)]
+    return GRID.assign(ill=ill, geometry=GRID.centroid).iloc[rows].reset_index(drop=True)
+
+
+def test_cases_that_share_a_home_are_no_cluster_but_a_district_of_them_is():
+    rng = np.random.default_rng(0)
+    found = [homes(rng, rng.random(400) < 0.1).clust.scan("ill", **QUICK) for _ in range(20)]
+    verdicts = [one.verdict for one in found]
+    assert sum(one.pvalue <= 0.05 for one in found) >= 8
+    assert verdicts.count("clustered") <= reference.binomial_range(20)[1]
+    uneven = found[verdicts.index("uneven")]
+    assert "comes from single addresses" in said(uneven)
+    assert "summed into binomial counts" in uneven.methods().text
+    district = homes(rng, rng.random(400) < 0.1 + 0.7 * PATCH)
+    assert district.clust.scan("ill", **QUICK).verdict == "clustered"
+    assert district.clust.scan("ill", overdispersion=False, **QUICK).robust is None
+
+
 def test_a_cluster_is_confirmed_only_in_its_own_direction():
     xy, people = GRID.centroid.get_coordinates().to_numpy(), GRID["people"].to_numpy()
     listed = []
@@ -116,16 +149,6 @@ def test_the_best_of_many_true_clusters_hold_in_real_data():
     inside = events[events.within(city.union_all())]
     found = inside.clust.scan(cell=500, window=city, max_radius=1000, **QUICK)
     assert (found.clusters["verdict"][:5] == "clustered").sum() >= 3
-
-
-def test_rows_that_share_a_home_are_told_a_remedy_that_works():
-    rng = np.random.default_rng(0)
-    xy, ill = rng.random((200, 2)).repeat(6, 0), (rng.random(200) < 0.1).repeat(6)
-    plain = geoclust.scan(xy, ill, **QUICK)
-    assert plain.verdict == "clustered"
-    assert "model='binomial'" in plain.notes[0]
-    summed = geoclust.scan(xy, ill, population=np.ones(1200), model="binomial", **QUICK)
-    assert summed.verdict == "uneven"
 
 
 def test_a_limit_that_no_place_fits_is_refused():
