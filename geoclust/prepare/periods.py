@@ -118,6 +118,15 @@ def prepare_periods(series: pd.Series, period: str | None, notes: Notes) -> Peri
     return Periods(timeline, np.append(numbers, -1)[dates.codes], np.append(days, 0)[dates.codes])
 
 
+def in_periods_of(series: pd.Series, text: str) -> tuple[np.ndarray, float]:
+    """Number a column's times and a typed one alike, in periods as long as the typed one names."""
+    own, typed = (read_dates(one, Notes()) for one in (series, pd.Series([text], name=series.name)))
+    if "number" in (own.grain, typed.grain):
+        raise InputError(f"{subject(series, 'time')} holds no dates to compare with {text}.")
+    step = _Step(1) if ":" in text else _STEPS[typed.grain]
+    return np.append(step.number(own.moments), np.nan)[own.codes], step.number(typed.moments)[0]
+
+
 def _without_strays(dates: Dates, series: pd.Series, notes: Notes) -> Dates:
     """Leave out a few rows far from all others in time, as typing errors and 1900-01-01 are."""
     times = np.sort(dates.moments[dates.codes[dates.codes >= 0]])

@@ -149,3 +149,23 @@ def test_a_filter_picks_the_rows_of_a_long_table(where, expected):
 def test_a_filter_that_does_not_serve_says_why_and_is_never_run(where, message):
     with pytest.raises(InputError, match=message):
         join(layer("ab"), LONG, "fips", where=where)
+
+
+@pytest.mark.parametrize("parsed", [False, True])
+@pytest.mark.parametrize(
+    ("where", "expected"),
+    [
+        ("day<=2020-06-28", [0, 1]),
+        ("day>2020-06-28", [2, 3]),
+        ("day<2020-06-28 12:00", [0]),
+        (["day>=2020-06", "day<=2020-06"], [1, 2]),
+        ("day>2020Q2", [3]),
+    ],
+)
+def test_a_filter_compares_dates_by_the_period_that_was_typed(where, expected, parsed):
+    days = pd.Series(
+        ["31/05/2020 09:00", "28/06/2020 23:10", "29/06/2020 00:00", "01/07/2020 08:00", None]
+    )
+    table = pd.DataFrame({"fips": "a", "v": range(5)})
+    table["day"] = pd.to_datetime(days, dayfirst=True) if parsed else days
+    assert join(layer("a"), table, "fips", where=where, rows="all")["v"].tolist() == expected

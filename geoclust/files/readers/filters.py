@@ -17,6 +17,8 @@ from geoclust.files.names import find, folded, quoted
 from geoclust.files.readers.column_warnings import ColumnWarnings
 from geoclust.files.readers.retyping import after_selection
 from geoclust.prepare import cells, values
+from geoclust.prepare.dates import spells_a_date
+from geoclust.prepare.periods import in_periods_of
 
 Where = str | Sequence[str] | Mapping[Any, Any] | None
 
@@ -40,10 +42,18 @@ class Condition(NamedTuple):
         column = frame[self.column]
         if self.sign not in _ORDERS:
             return equal(column, self.wanted)[0] == (self.sign == "=")
-        if not all(_NUMBER.fullmatch(text.lower()) for text in self.wanted):
-            raise InputError(f"{option('where')} {self} needs a number, with a decimal point.")
-        numbers = compared(column)
-        return np.all([_ORDERS[self.sign](numbers, float(text)) for text in self.wanted], axis=0)
+        pairs = (self._comparable(column, text) for text in self.wanted)
+        return np.all([_ORDERS[self.sign](*pair) for pair in pairs], axis=0)
+
+    def _comparable(self, column: pd.Series, text: str) -> tuple[np.ndarray, float]:
+        if _NUMBER.fullmatch(text.lower()) and column.dtype.kind != "M":
+            return compared(column), float(text)
+        if spells_a_date(text):
+            return in_periods_of(column, text)
+        raise InputError(
+            f"{option('where')} {self} needs a number with a decimal point, or a date such as "
+            "2024-03-31."
+        )
 
 
 def conditions(where: Where, columns: Sequence[Any], name: str) -> list[Condition]:

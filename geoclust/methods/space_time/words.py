@@ -79,7 +79,9 @@ def sentences(result: SpaceTimeScanResult) -> list[str]:
         e = row.expected
         expected = f"{e:#.2g}" if e < 1 else f"{e:,.{int(e < 100)}f}"
         pvalue = row.pvalue_adjusted if row.verdict == "clustered" else row.pvalue
-        test = "" if result.pvalue is None else f" ({p_clause(pvalue)})"
+        failed = significant and row.verdict != "clustered"
+        adjusted = f"; adjusted {p_clause(row.pvalue_adjusted)}" if failed else ""
+        test = "" if result.pvalue is None else f" ({p_clause(pvalue)}{adjusted})"
         doubt = _DOUBTS.get(row.verdict, "") * (significant and result.verdict == "clustered")
         said.append(
             f"{title}: {place(row, course, result)}, {dates(course, result)}, with "
