@@ -133,7 +133,7 @@ class Study:
     def spots(self, values: np.ndarray, **given: Any) -> np.ndarray:
         """Return 1 for a hot unit and −1 for a cold one, in a row for Gi* and one for geoclust."""
         column = prepare_column(self.layer, values, MutedNotes(), self.runner, **given)
-        z = figures.gi_star(figures.unit_figures(column, self.around, False)["value"], self.around)
+        z = figures.gi_star(figures.unit_figures(column, self.around)["value"], self.around)
         classic = np.sign(z) * (stats.false_discovery_control(2 * special.ndtr(-abs(z))) <= 0.05)
         ours = LocalTests.of(Scored.of(column), self.around, "both").spots(0.05)
         return np.array([classic, ours])[:, column.units.of_row]
