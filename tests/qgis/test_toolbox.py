@@ -87,6 +87,13 @@ def test_ids_parameters_and_outputs_are_as_promised():
 
 
 @pytest.mark.parametrize("name", NAMES)
+def test_a_model_that_was_saved_without_some_list_stays_valid(name):
+    item = algorithm(name)
+    lists = [p for p in item.parameterDefinitions() if p.type() == "enum"]
+    assert [p.name() for p in lists if not (p.allowMultiple() or p.flags() & p.FlagOptional)] == []
+
+
+@pytest.mark.parametrize("name", NAMES)
 def test_everything_has_help(name):
     item = algorithm(name)
     assert "?" in item.displayName() + item.shortHelpString()

@@ -52,14 +52,14 @@ OVERDISPERSION = Option(
     "word",
     "Allow for extra variation",
     "For counts, whose risk often differs from unit to unit with no pattern. False is Kulldorff's "
-    "scan alone, and true a scan of scores that allows for such differences. The check reports "
-    "Kulldorff's clusters, and calls one clustered only if its scores agree. It also covers "
-    "yes/no rows that share an address.",
+    "scan alone, and true a weighted scan of scores that allows for such differences. The check "
+    "reports Kulldorff's clusters, and calls one clustered only if its scores agree. It also "
+    "covers yes/no rows that share an address.",
     "check",
     choices={
         "check": "Check Kulldorff's scan against it",
         "false": "No: Kulldorff's scan alone, as in SaTScan",
-        "true": "Yes: the scan of scores alone",
+        "true": "Yes: the weighted scan alone",
     },
     advanced=True,
     type='"check" or bool',

@@ -132,8 +132,10 @@ class Choice(Parameter):
             return QgsProcessingParameterEnum(self.name, self.label, labels, optional=True)
         place, several = list(self.options).index, isinstance(self.default, tuple)
         default = list(map(place, self.default)) if several else place(self.default)
-        unset = self.default is None  # so a model saved before the list existed stays valid
-        return QgsProcessingParameterEnum(self.name, self.label, labels, several, default, unset)
+        # Optional, or a model saved before the list existed would be invalid.
+        return QgsProcessingParameterEnum(
+            self.name, self.label, labels, several, default, optional=not several
+        )
 
     def read(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Any:
         values = list(self.options)
