@@ -8,6 +8,7 @@ import pytest
 
 import geoclust
 from geoclust.catalogue import ANALYSES, remedies
+from geoclust.catalogue.citations import SOURCES
 from geoclust.catalogue.model import PYTHON, QGIS, SHELL
 from geoclust.catalogue.spelling import Remedy, analysis, option, speaking
 from geoclust.cli import main
@@ -42,12 +43,14 @@ def test_every_argument_is_in_the_docstring(entry):
     assert all(f"\n{one.name} : " in text for one in entry.offered(PYTHON))
 
 
-@entries
-def test_docstrings_end_with_their_references(entry):
-    for home in (geoclust.ClustAccessor, geoclust):
-        if inspect.isfunction(function := getattr(home, entry.method, None)):
-            sections = re.findall(r"(\w+)\n *---", function.__doc__)
-            assert (sections[-1], sections.count("References")) == ("References", 1)
+@pytest.mark.parametrize("name", sorted({*ANALYSES, *SOURCES}))
+def test_docstrings_end_with_their_references(name):
+    homes = (geoclust.ClustAccessor, geoclust, geoclust.simulate)
+    functions = list(filter(inspect.isfunction, (getattr(home, name, None) for home in homes)))
+    assert functions
+    for function in functions:
+        sections = re.findall(r"(\w+)\n *---", function.__doc__)
+        assert (sections[-1], sections.count("References")) == ("References", 1)
 
 
 @entries

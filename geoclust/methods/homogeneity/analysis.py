@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geoclust import options
-from geoclust.catalogue.docstrings import documented
+from geoclust.catalogue.docstrings import cited, documented
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes
 from geoclust.execution.runner import Runner
@@ -116,6 +116,7 @@ def _check_method(method: str, metric: str, notes: Notes) -> None:
         )
 
 
+@cited
 def homogeneity_score(
     data: Any,
     labels: Any,
