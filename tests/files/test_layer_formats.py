@@ -180,6 +180,22 @@ def test_the_whole_number_ids_of_geojson_are_a_column(tmp_path, units, ids):
     assert read(tmp_path / "u.geojson")["id"].tolist() == ids
 
 
+@pytest.mark.parametrize("count", [1, 2])
+def test_a_mistyped_feature_of_geojson_is_not_lost_in_silence(tmp_path, units, count):
+    document = json.loads(units[["geometry"]].head(2).to_crs(4326).to_json())
+    for feature in document["features"][:count]:
+        feature["type"] = "feature"
+    (tmp_path / "u.geojson").write_text(json.dumps(document))
+    with pytest.raises(InputError, match=f'{count} features? whose type is "feature"'):
+        read(tmp_path / "u.geojson")
+
+
+def test_geojson_may_speak_of_geometry_in_its_properties(tmp_path, units):
+    layer = units[["geometry"]].to_crs(4326).assign(subject="geometry")
+    (tmp_path / "u.geojson").write_text(layer.to_json())
+    assert read(tmp_path / "u.geojson")["subject"].tolist() == ["geometry"] * len(units)
+
+
 @pytest.mark.parametrize(("side", "crs"), [(2, "EPSG:4326"), (500, None)])
 def test_topojson_is_in_degrees_if_it_fits_the_globe(tmp_path, side, crs):
     shapes = {"type": "GeometryCollection", "geometries": [{"type": "Polygon", "arcs": [[0]]}]}

@@ -117,3 +117,10 @@ def test_a_frame_with_flags_gives_the_answer_of_its_numbers():
         flagged, plain = (layer.assign(v=v).clust.neighbor_test("v") for v in (texts, numbers))
     assert flagged.moran.tolist() == plain.moran.tolist()
     assert "8 flagged numbers" in str(caught[0].message)
+
+
+def test_labels_that_look_like_numbers_do_not_settle_the_decimal_mark(heard):
+    ages = ["Under.40", "40.59", "60.69", "70+"] * 10
+    table, said = heard(["people;age;share", *(f"1.492;{age};0,234" for age in ages)])
+    assert table.iloc[1].tolist() == [1492, "40.59", 0.234]
+    assert "It was read as thousands" in said

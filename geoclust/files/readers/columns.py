@@ -139,7 +139,9 @@ class CellColumn:
 def typed_columns(content: Mapping[Any, Any], rows: pd.Index, style: Style) -> pd.DataFrame:
     """Give each column its type. One column's plain decimals settle another's doubtful ones."""
     columns = [CellColumn(title, one, rows, style) for title, one in content.items()]
-    seen = {one.marks for one in columns if len(one.marks) == 1 and one.mostly_numbers}
+    proofs = [one for one in columns if len(one.marks) == 1 and one.mostly_numbers]
+    # Among words, a number may be a label, as the age band 40.59 is.
+    seen = {one.marks for one in [one for one in proofs if not one.found.words] or proofs}
     return pd.DataFrame({one.title: one.typed(seen) for one in columns}, copy=False)
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import re
 import zipfile
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +15,8 @@ import pyogrio
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError
 from geoclust.files.gdal import plain_path, reported
-from geoclust.files.names import choose, unused
-from geoclust.files.readers import archives, limits, shapefile, surfaces
+from geoclust.files.names import choose
+from geoclust.files.readers import archives, geojson, limits, shapefile, surfaces
 
 SUFFIXES = {
     *(".gpkg", ".shp", ".dbf", ".fgb", ".gdb", ".sqlite", ".tab", ".mif"),
@@ -91,8 +90,8 @@ def read_layer(path: Path, layer: str | None, encoding: str | None) -> pd.DataFr
         _restore_types(frame, info, file, source)
         if isinstance(frame, gpd.GeoDataFrame):
             surfaces.restore(frame, file, source)
-    if info["driver"].startswith("GeoJSON") and "id" not in frame:
-        _restore_ids(frame, path)
+    if info["driver"].startswith("GeoJSON"):
+        geojson.complete(frame, path)
     if info["driver"] == "TopoJSON" and frame.crs is None and _fits_the_globe(frame):
         frame = frame.set_crs(4326)  # The format has no CRS, and is made from GeoJSON.
     # A primary key with a name of its own is often the code that tables are joined on.
@@ -115,25 +114,6 @@ def _layers(path: Path) -> list[str]:
 
 def _fits_the_globe(frame: gpd.GeoDataFrame) -> bool:
     return bool((abs(frame.total_bounds) <= [180.001, 90.001] * 2).all())
-
-
-def _restore_ids(frame: pd.DataFrame, path: Path) -> None:
-    """Keep the features' whole-number ids, which GDAL takes for row numbers and may change."""
-    data, ids = path.read_bytes(), []
-    if not re.search(rb'"id"\s*:\s*-?\d', data):
-        return
-
-    def note(item: dict[str, Any]) -> None:
-        if item.get("type") == "Feature":
-            ids.append(item.get("id"))
-
-    text, at = data.decode("utf-8-sig", "replace"), 0
-    decoder = json.JSONDecoder(object_hook=note, strict=False)
-    with suppress(ValueError, RecursionError):  # GDAL forgives more than json does.
-        while (at := text.find("{", at)) >= 0:
-            at = decoder.raw_decode(text, at)[1]
-    if len(ids) == len(frame) and set(map(type, ids)) - {type(None)} == {int}:
-        frame.insert(0, unused("id", frame.columns), pd.array(ids) if None in ids else ids)
 
 
 def _on_invalid() -> str:
