@@ -1,4 +1,5 @@
 import os
+import random
 import sys
 import threading
 import warnings
@@ -41,6 +42,12 @@ def _no_worker_swaps_the_warning_filters(monkeypatch):
         return enter(self)
 
     monkeypatch.setattr(warnings.catch_warnings, "__enter__", checked)
+
+
+@pytest.fixture(autouse=True)
+def _drawn_seeds_repeat(monkeypatch, request):
+    """A call with no seed draws one, and a test must not pass or fail by that luck."""
+    monkeypatch.setattr("secrets.randbits", random.Random(request.node.name).getrandbits)
 
 
 @pytest.fixture
