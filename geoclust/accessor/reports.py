@@ -58,6 +58,7 @@ class ReportMethods(FrameMethods):
         time: Any = None,
         period: Literal["day", "week", "month", "quarter", "year"] | None = None,
         prospective: bool = False,
+        max_periods: int | None = None,
     ) -> Path:
         """Write whether and where a column clusters as one HTML file, fit to send on.
 

@@ -106,3 +106,11 @@ class Remedy(NamedTuple):
         """Return the words of the door in use, filled in as by `spell`."""
         text = getattr(self, _DOOR.get().name)
         return spell(self.shell if text is None else text, **values)
+
+    def of(self, method: str) -> str:
+        """Return advice on an analysis's own options, and name it if a report is speaking."""
+        if _DOOR.get().method != "report":
+            return self()
+        with speaking(method=method):
+            words = self()
+        return f"With {analysis(method)}, {words[0].lower()}{words[1:]}"

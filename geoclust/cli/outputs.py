@@ -82,7 +82,7 @@ class Outputs:
                 # Whoever is sent the page never sees stderr, where doubts about the files went.
                 notes = dict.fromkeys([*answers.warnings, *answer.notes()])
                 names = (Path(answers.flags[role] or "").name for role in ("file", "join"))
-                source = " · ".join(filter(None, [*names, group.title]))
+                source = " · ".join(filter(None, [*names, *answers.flags["where"], group.title]))
                 page = answer.html(source, list(notes), self._plot_kind)
                 files.write_text(page, path, inputs=inputs)
                 console.tell(f"Wrote {path}")

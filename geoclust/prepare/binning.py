@@ -17,7 +17,7 @@ from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, MutedNotes, Notes, counted, listing
 from geoclust.prepare.crs import Plane, choose_plane
 from geoclust.prepare.incidents import Events
-from geoclust.prepare.names import locations
+from geoclust.prepare.names import locations, name_columns, text_of
 from geoclust.prepare.shapes import geometry_of
 from geoclust.prepare.strays import refuse_strays
 from geoclust.prepare.transforms import converted
@@ -48,7 +48,7 @@ class Binned(NamedTuple):
         """Return hexagons with their ``count``, and the count ``expected`` of an even spread."""
         counts, shares = self.totals(), self.units["share_inside"]
         table = self.units.assign(count=counts, expected=shares * counts.sum() / shares.sum())
-        return table[["name", "count", "expected", "share_inside", "geometry"]]
+        return table.filter(["name", "region", "count", "expected", "share_inside", "geometry"])
 
 
 def into_polygons(events: Events, units: Any, notes: Notes) -> Binned:
@@ -128,14 +128,8 @@ def into_hexagons(events: Events, cell: Any, window: Any, notes: Notes, of_crs: 
         places = _distinct(coords)
         area, described = _drawn_window(places, window, size, plane.unit)
     else:
-        shapes, crs = given.geometries_of(window), getattr(window, "crs", None)
-        own = given.polygon_window(Plane(events.crs, events.crs).project(shapes, crs), Notes())
-        # The plane follows the window, so that any events get the same hexagons in it.
-        plane = choose_plane(events.crs, shapely.bounds(shapely.get_parts(own.polygon)), of_crs)
-        area, described = given.polygon_window(plane.project(shapes, crs), notes), "given window"
-        coords = events.coords_in(plane.crs)
-        outside = np.isin(np.arange(len(coords)), area.outside(coords))
-        events, coords = _within(events, outside, "window", notes), coords[~outside]
+        plane, area, events, coords = given_window(events, window, notes, of_crs)
+        described = "given window"
         places = coords if size else _distinct(coords)
     grid = HexagonGrid.over(area, size or _default_cell(area, len(places)))
     keys, shares = grid.cover(area)
@@ -145,10 +139,41 @@ def into_hexagons(events: Events, cell: Any, window: Any, notes: Notes, of_crs: 
         f"each {_length(grid.cell, plane.unit)} wide, which cover the {described}."
     )
     texts, parts = locations(grid.centres(keys), plane.crs, np.array(area.bounds), len(keys))
-    names = [f"{text} in the {part}" for text, part in zip(texts, parts, strict=True)]
+    names = {"name": [f"{text} in the {part}" for text, part in zip(texts, parts, strict=True)]}
+    if regions := _regions(window, plane, grid.centres(keys)):
+        names = {"name": texts, "region": regions}
     shapes = _polygons(grid.corners(keys), plane, notes)
-    hexagons = gpd.GeoDataFrame({"name": names, "share_inside": shares}, geometry=shapes)
+    hexagons = gpd.GeoDataFrame({**names, "share_inside": shares}, geometry=shapes)
     return Binned(hexagons, events, unit)
+
+
+def given_window(
+    events: Events, window: Any, notes: Notes, of_crs: Notes
+) -> tuple[Plane, Window, Events, np.ndarray]:
+    """Return a plane, the polygons on it, and the events within them with their coordinates."""
+    shapes, crs = given.geometries_of(window), getattr(window, "crs", None)
+    own = given.polygon_window(Plane(events.crs, events.crs).project(shapes, crs), Notes())
+    # The plane follows the window, so that any events get the same hexagons in it.
+    plane = choose_plane(events.crs, shapely.bounds(shapely.get_parts(own.polygon)), of_crs)
+    area = given.polygon_window(plane.project(shapes, crs), notes)
+    coords = events.coords_in(plane.crs)
+    outside = np.isin(np.arange(len(coords)), area.outside(coords))
+    return plane, area, _within(events, outside, "window", notes), coords[~outside]
+
+
+def _regions(window: Any, plane: Plane, centres: np.ndarray) -> list[str]:
+    """Name each hexagon's part of a window that is made of a few named ones, such as precincts."""
+    if not isinstance(window, gpd.GeoDataFrame) or not 1 < len(window) <= len(centres) / 4:
+        return []
+    found = name_columns(window)
+    if (column := found["codes"] if found["names"] is None else found["names"]) is None:
+        return []
+    parts = shapely.STRtree(plane.project(given.geometries_of(window), window.crs))
+    names = np.array([text_of(name) for name in column], object)
+    if found["names"] is None:
+        names = np.where(names == "", "", f"{column.name} " + names)
+    regions = names[parts.nearest(shapely.points(centres))].tolist()
+    return regions if len(set(regions)) > 1 else []
 
 
 def _plane(events: Events, notes: Notes) -> Plane:

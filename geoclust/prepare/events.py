@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 import shapely
 
@@ -78,16 +79,32 @@ def counted_events(
     return hexagons
 
 
+def rows_in_window(frame: pd.DataFrame, window: Any) -> np.ndarray:
+    """Tell the rows that are left if the layer is one of points and the window is polygons."""
+    from geoclust.prepare.binning import given_window
+    from geoclust.prepare.incidents import Events
+
+    if window is None or isinstance(window, str) or not _are_points(frame):
+        return np.ones(len(frame), bool)
+    events = given_window(Events.of(frame, None, MutedNotes()), window, MutedNotes(), MutedNotes())[
+        2
+    ]
+    return np.bincount(events.rows, minlength=len(frame)) > 0
+
+
+def _are_points(frame: Any) -> bool:
+    try:
+        return bool(shapely.get_dimensions(geometry_of(frame)[0]).max(initial=-1) == 0)
+    except InputError:
+        return False
+
+
 def _holds_events(frame: Any) -> bool:
     """Tell whether a layer has only points, and no column that is plainly the one to test."""
     if is_partitioned(frame):
         first = frame.partitions[0].compute()
         return (first.empty or _holds_events(first)) and _holds_events(frame.compute())
-    try:
-        dimensions = shapely.get_dimensions(geometry_of(frame)[0])
-    except InputError:
-        return False
-    if dimensions.max(initial=-1) != 0:
+    if not _are_points(frame):
         return False
     try:
         only_column(frame, values.is_yes_no, "yes/no", "column")

@@ -76,10 +76,14 @@ class Features:
         pairs = zip(own, self.names_of(rows), strict=True)
         return [name if name and counts[name] == 1 else fuller for name, fuller in pairs]
 
-    def regions_of(self, rows: np.ndarray) -> list[str]:
-        """Return the regions that hold these rows, from the one that holds most."""
-        counts = pd.Series(_texts(self.regions, rows), dtype=object).value_counts()
-        return sorted(filter(None, counts.index), key=lambda region: (-counts[region], region))
+    def regions_of(self, rows: np.ndarray, centre: Any = None) -> list[str]:
+        """Return the regions of these rows: that of the label ``centre``, then by their rows."""
+        texts = pd.Series(_texts(self.regions, rows), dtype=object)
+        counts = texts.value_counts()
+        home = set() if centre is None else set(texts[self.geometry.index[rows].isin([centre])])
+        return sorted(
+            filter(None, counts.index), key=lambda one: (one not in home, -counts[one], one)
+        )
 
     @cached_property
     def _repeated(self) -> frozenset[tuple[str, str]]:

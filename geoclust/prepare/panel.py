@@ -76,9 +76,15 @@ class Panel:
 
 
 def prepare_panel(
-    layer: Layer, column: Any, time: Any, period: str | None, adjust: Any, **sizes: Any
+    layer: Layer,
+    column: Any,
+    time: Any,
+    period: str | None,
+    adjust: Any,
+    within: np.ndarray | bool = True,
+    **sizes: Any,
 ) -> Panel:
-    """Read the counts onto units and periods. ``sizes`` are population and expected."""
+    """Read the rows ``within`` onto units and periods. ``sizes`` are population and expected."""
     notes, sizes = layer.notes, {role: own for role, own in sizes.items() if own is not None}
     entries = _wide(layer, column, sizes) if time is None else _long(layer, column, time, sizes)
     if entries.cases is None and sizes:
@@ -86,7 +92,7 @@ def prepare_panel(
     series = pd.Series(1, entries.times.index) if entries.cases is None else entries.cases
     read = read_rows(series, entries.sizes, "counts", notes)
     covariates = Covariates.read(layer, adjust, notes)
-    known = read.known & np.broadcast_to(covariates.known, len(layer.table))[entries.rows]
+    known = read.known & np.broadcast_to(covariates.known & within, len(layer.table))[entries.rows]
     if not read.values[known].any():
         raise InputError("The layer has no cases, so there is nothing to test. Check the input.")
     periods = prepare_periods(entries.times[known], period, notes)

@@ -83,18 +83,24 @@ class Report:
             more = ", where and when" if found.space_time else ", and where"
             question = f"{found.verb.capitalize()} {found.subject} clustered{more}?"
         sections = [
-            {"asks": "", "comparison": comparison(one)}
+            {"key": key, "asks": "", "comparison": comparison(one)}
             if key == "compare"
             else section(key, one, figures.get(key))
             for key, one in results.items()
         ]
+        # An alarm is shown by its own figure. Otherwise the first map that has a finding leads.
+        urgent = found and found.space_time and found.space_time.prospective
+        leading = [key for key in figures if getattr(results[key], "n_clusters", 0)] or [*figures]
         methods = [one.methods() for one in results.values()]
         values = {
             "title": self.title or question,
             "source": source,
             "opening": self.opening(),
             "maps": maps,
-            "main_map": next(iter(figures.values()), None),
+            "main_map": figures[leading[0]] if leading and not urgent else None,
+            "main_plot": next(one for one in sections if one["key"] == "space_time")
+            if urgent
+            else None,
             "reconciled": found and [*reconciled(found), *filter(None, [found.limit])],
             "sections": sections,
             "notes": list(dict.fromkeys(self.notes if notes is None else notes)),

@@ -103,9 +103,12 @@ def opening(found: Findings) -> Opening:
         lead, first, caveat = "Not tested as a whole", few, ""
     said = [first, *_where(found)]
     if (timed := found.space_time) is not None:
-        said.insert(0 if timed.prospective else len(said), _when(timed))
+        if timed.prospective:
+            said = [_when(timed), f"With all periods together: {first}"]
+        else:
+            said.append(_when(timed))
         if timed.alarm is not None:
-            lead = f"{'Alarm' if timed.alarm else 'No alarm'} now. Over all periods, {lead.lower()}"
+            lead = "Alarm now" if timed.alarm else "No alarm now"
         elif timed.verdict == "clustered" and verdict != "clustered":
             lead = "Yes, but only for a time"
         verdict = "clustered" if timed.verdict == "clustered" else verdict

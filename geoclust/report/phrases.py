@@ -36,7 +36,7 @@ def place(found: Findings, result: Any, row: Any) -> str:
     rows = found.column.units.rows[units_in(found, result, [row.cluster])]
     centre = rows[found.column.units.index[rows].isin([row.center])]
     name = found.features.names_of(centre, in_full=True)[0] if len(centre) == 1 else row.center_name
-    regions = found.features.regions_of(rows)
+    regions = found.features.regions_of(rows, row.center)
     if len(regions) > 4:
         regions[3:] = [f"{len(regions) - 3} more"]
     across = f" (across {joined(regions)})" if len(regions) > 1 else ""

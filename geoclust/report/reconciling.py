@@ -44,6 +44,9 @@ def reconciled(found: Findings) -> list[str]:
             said.append(
                 "The neighbour test, which averages over the whole map, does not back this."
             )
+    if found.space_time is not None:
+        together = "The hot spots, the scan and the neighbour test take all periods together."
+        return [together, *(said or ["None of those finds clustering."])]
     return said or ["None of the tests finds clustering."]
 
 

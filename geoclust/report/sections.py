@@ -29,14 +29,14 @@ GUIDES = {
         "Where: the hot spots",
         "Which neighbourhoods are high or low?",
         "Each unit is judged together with its neighbours, so a hot spot need not be high itself. "
-        "The q-values allow for the number of neighbourhoods that were tried.",
+        "The test allows for the number of neighbourhoods that were tried.",
     ),
     "space_time": Guide(
         "When",
         "Did any area have more than its usual share for a time?",
         "The space-time scan tries every circle of nearby units over every run of periods, and its "
         "p-values allow for the whole search. An area that is always high is no cluster in time.",
-        "The best clusters, each with its observed and its expected cases in every period.",
+        "The most unusual places and times, with their observed and expected cases.",
         (8.6, 5.6),
     ),
     "scan": Guide(

@@ -88,6 +88,8 @@ def _view(name: str, result: Any, found: Findings, rows: np.ndarray) -> View:
         ) + " The strongest areas are numbered." * bool(len(outlines))
     elif not any(numbers):
         caption = "The dashed line is the best candidate for a cluster." * bool(len(outlines))
+    if found.space_time is not None:
+        caption = f"This map takes all periods together. {caption}".strip()
     return View(name, caption, legend._replace(keys=keys), list(outlines), tips, outliers)
 
 

@@ -24,7 +24,7 @@ from geoclust.methods.space_time.analysis import SpaceTimeOptions, scan_panel
 from geoclust.methods.space_time.result import SpaceTimeScanResult
 from geoclust.prepare.arguments import prepare_column
 from geoclust.prepare.column import Column
-from geoclust.prepare.events import events_column
+from geoclust.prepare.events import events_column, rows_in_window
 from geoclust.prepare.features import Features
 from geoclust.prepare.layer import Layer
 from geoclust.prepare.links import links_among
@@ -63,6 +63,8 @@ class Findings:
             "neighbors": self.neighbors,
             "compare": self.comparison,
         }
+        if self.space_time and self.space_time.prospective:
+            found = {"space_time": self.space_time} | found
         return {key: result for key, result in found.items() if result is not None}
 
     @property
@@ -198,7 +200,7 @@ def _limited(options: ScanOptions, units: int) -> tuple[ScanOptions, str]:
 def _panel(layer: Layer, given: dict[str, Any]) -> Panel | None:
     """Prepare the cases of each period, if the report is to say when."""
     if given["time"] is None:
-        if unused := [name for name in ("period", "prospective") if given[name]]:
+        if unused := [name for name in ("period", "prospective", "max_periods") if given[name]]:
             raise InputError(
                 f"{option(unused[0])} needs the dates. Name them with {option('time')}."
             )
@@ -210,10 +212,11 @@ def _panel(layer: Layer, given: dict[str, Any]) -> Panel | None:
             f"{option('time')} is for counts or events, and does not go with "
             f"{option(clashes[0])}. Leave one of them out."
         )
-    dates, sizes = (given["time"], given["period"]), ("population", "expected")
-    return prepare_panel(
-        layer, given["observed"], *dates, given["adjust"], **{key: given[key] for key in sizes}
-    )
+    dates = given["time"], given["period"]
+    sizes = {key: given[key] for key in ("population", "expected")}
+    window = given["window"] if given["observed"] is None else None
+    within = rows_in_window(layer.table, window)
+    return prepare_panel(layer, given["observed"], *dates, given["adjust"], within, **sizes)
 
 
 def _when(
@@ -225,7 +228,8 @@ def _when(
     circles, limit = _limited(circles, len(panel.units))
     if limit:
         notes.add(limit)
-    chosen = SpaceTimeOptions.of(circles, BASELINE.default, given["prospective"], None, False)
+    timing = given["prospective"], given["max_periods"]
+    chosen = SpaceTimeOptions.of(circles, BASELINE.default, *timing, False)
     return scan_panel(panel, chosen, settings, notes, panel.units.features(given["name"]))
 
 

@@ -185,3 +185,9 @@ def test_the_reports_hot_spots_have_the_defaults_of_their_own_command(document, 
     alone = document("hot-spots towns.gpkg --column rate")["result"]
     both = document("report towns.gpkg --column rate --permutations 39 -o r.html")["result"]
     assert both["hot_spots"] == alone
+
+
+def test_a_report_names_its_filter_and_the_command_that_its_advice_is_for(run, towns, tmp_path):
+    ended = run("report towns.gpkg --column rate --where side=west --permutations 39 -o r.html")
+    assert "With geoclust hot-spots, --arcgis gives" in " ".join(ended.stdout.split())
+    assert "towns.gpkg · side=west" in (tmp_path / "r.html").read_text(encoding="utf-8")

@@ -257,3 +257,21 @@ def test_the_memphis_robberies_agree_with_a_spatial_join():
         "hexagons, each 800 metres wide, which cover the outline"
         in events.clust.count().attrs["notes"][-1]
     )
+
+
+@pytest.mark.parametrize(
+    ("column", "names"),
+    [
+        ({"precinct": ["Old Town", "Docks"]}, ["Old Town", "Docks"]),
+        ({"beat": [7, 8]}, ["beat 7", "beat 8"]),
+    ],
+)
+def test_hexagons_are_named_by_the_parts_of_the_window(column, names):
+    west = shapely.box(*CORNER, *np.add(CORNER, [5e3, 1e4]))
+    window = gpd.GeoDataFrame(column, geometry=[west, SQUARE - west], crs=32617).to_crs(4326)
+    busy = scattered(150, shapely.box(*CORNER + 6.5e3, *CORNER + 8.5e3))
+    events = pd.concat([scattered(300, SQUARE.buffer(-10)), busy], ignore_index=True)
+    found = events.clust.count(window=window, cell=700)
+    assert found["region"].tolist() == np.take(names, found.centroid.x > CORNER[0] + 5e3).tolist()
+    areas = events.clust.hot_spots(window=window, cell=700).clusters
+    assert areas["center_name"][0].endswith(f"°W, {names[1]}")

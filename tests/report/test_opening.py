@@ -72,6 +72,13 @@ def test_a_single_high_unit_is_no_region_and_not_nothing(answer):
     assert "rather than a region" in why
 
 
+def test_with_no_spots_the_first_map_is_the_one_that_shows_something(report):
+    cases = poisson(20 * np.random.default_rng(1).gamma(10, 0.1, 400))
+    cases[210] = 200
+    top = report(GRID.assign(cases=cases), "cases", **QUICK).text.partition("How the tests")[0]
+    assert "High, from single units" in top
+
+
 def test_a_gradient_is_called_a_trend(answer):
     _, _, _, why = answer(poisson(10 + GRID["column"].to_numpy()))
     assert "is a broad trend" in why

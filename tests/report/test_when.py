@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
+from shapely import box
 
-from geoclust import InputError
+from geoclust import GeoclustWarning, InputError
 from tests.methods.space_time.support import QUICK, outbreak
 
 COUNTS = {"population": "people", "time": "when", **QUICK}
@@ -33,6 +34,25 @@ def test_an_alarm_comes_first(built):
     opening = built(outbreak(9, 11), "cases", prospective=True, **COUNTS).opening()
     assert opening.lead.startswith("Alarm now")
     assert "began in period 10" in opening.sentences[0]
+
+
+def test_the_first_figure_of_an_alarm_is_the_alarm(report):
+    made = report(outbreak(9, 11), "cases", prospective=True, max_periods=3, **COUNTS)
+    top, _, rest = made.text.partition("How the tests")
+    assert "observed and expected cases" in top
+    assert "hot spot" not in top.lower()
+    assert "This map takes all periods together." in rest
+    assert "up to the last 3 periods" in rest
+
+
+def test_the_window_limits_the_events_in_time_too(built):
+    table = outbreak()
+    events = table.loc[table.index.repeat(table["cases"])].reset_index(drop=True)
+    with pytest.warns(GeoclustWarning, match="outside the window") as caught:
+        found = built(events, time="when", window=box(-1, -1, 5.5, 9), **QUICK).found
+    inside = (events.geometry.x < 5.5).sum()
+    assert (found.hot_spots.n_observed, found.space_time.n_observed) == (inside, inside)
+    assert len(caught) == 1
 
 
 @pytest.mark.parametrize("polygons", [False, True])

@@ -53,9 +53,8 @@ ENTRY = Analysis(
             "column",
             "column",
             "",
-            "Categories for a runs test. With neither {observed} nor {universe}, the report holds "
-            "only that test. It is the column to test instead if it cannot be categories, or if an "
-            "option such as {population} or {kind} says how to read it.",
+            "For numbers or counts, this is the same as {observed}. Categories get a runs test, "
+            "and with neither {observed} nor {universe}, the report holds only that test.",
             doors=shared.NOT_QGIS,
         ),
         WEIGHTS,
@@ -71,7 +70,7 @@ ENTRY = Analysis(
         *(shared.ADJUST, shared.MODEL),
         *(one.but(advanced=True) for one in (scan.SHAPE, scan.MAX_SHARE)),
         *(scan.MAX_RADIUS, scan.MAX_UNITS, scan.OVERDISPERSION, hot_spots.RADIUS, CELL),
-        *(_TIME, space_time_scan.PERIOD, space_time_scan.PROSPECTIVE),
+        *(_TIME, space_time_scan.PERIOD, space_time_scan.PROSPECTIVE, space_time_scan.MAX_PERIODS),
     ),
     keywords="html,summary",
     plot="the first test",

@@ -54,7 +54,7 @@ def sentences(result: HotSpotsResult, most: int | None = None) -> list[str]:
         if row.n_units > 1:
             where = f"{counted(row.n_units, _noun(result))} round {where}"
         if row.n_units > 1 and result._places.regions is not None:
-            regions = result._places.regions_of(result._rows[labels == row.cluster])
+            regions = result._places.regions_of(result._rows[labels == row.cluster], row.center)
             where += f" (in {listing(regions, _MOST_NAMED)})" * (len(regions) > 1)
         side = _SPOTS[row.direction]
         said.append(f"Area {row.cluster} ({side}): {where}, with {_contents(result, row)}.")
@@ -254,7 +254,7 @@ def _classic(result: HotSpotsResult) -> str:
     return (
         f"The classic Gi* of ArcGIS's Hot Spot Analysis would mark "
         f"{counted(hot + cold, _noun(result))} at 95% confidence ({hot:,} hot and {cold:,} cold), "
-        f"but it marks some on nearly every random map too. {_CLASSIC()}."
+        f"but it marks some on nearly every random map too. {_CLASSIC.of('hot_spots')}."
     )
 
 
@@ -267,7 +267,7 @@ def _closing(result: HotSpotsResult) -> str:
         )
     closing = (
         f"A spot is a {_noun(result)} whose neighbourhood is unusual, so an area's edge is "
-        f"approximate. {_WHERE()}."
+        f"approximate. {_WHERE.of('hot_spots')}."
     )
     if result.kind == "numbers" and not result.population:
         closing += (

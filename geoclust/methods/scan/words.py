@@ -346,7 +346,7 @@ def summary(result: ScanResult) -> Summary:
             f"the hot spots with {analysis('hot_spots')}."
         )
     if result.n_clusters:
-        closing = f"A cluster's edge is approximate. {_WHERE()}."
+        closing = f"A cluster's edge is approximate. {_WHERE.of('scan')}."
         if result.kind in ("numbers", "yes_no") and not (result.strata or base):
             numbers = result.kind == "numbers"
             what = "these values are rates" if numbers else "the mark is a threshold on a rate"

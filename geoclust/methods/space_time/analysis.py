@@ -89,6 +89,8 @@ def scan_panel(
     fields = cluster_fields(panel, plain, found, judge, places, settings.alpha)
     clusters = fields["clusters"]
     if chosen.prospective:
+        subsided = np.array([course.has_subsided for course in fields["_courses"]], bool)
+        clusters.insert(clusters.shape[1] - 1, "subsided", subsided)
         clusters.insert(
             clusters.shape[1] - 1, "recurrence_interval", 1 / clusters["pvalue_adjusted"]
         )

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from scipy.special import bdtr
 
 from geoclust.methods.scan.clusters import gumbel
 from geoclust.methods.space_time.cylinders import Cylinder
@@ -22,6 +23,7 @@ from geoclust.prepare.names import text_of
 from geoclust.prepare.panel import Panel
 
 _MOST = 0.85  # of a cluster's excess
+_CLEAR = 0.01  # the p-value below which a last period is unlike the earlier ones
 
 
 class Course(NamedTuple):
@@ -33,6 +35,19 @@ class Course(NamedTuple):
     expected: np.ndarray
     regions: list[str]  # that hold most of its excess, if it lies in several
     rows: np.ndarray  # one for each member
+
+    @property
+    def has_subsided(self) -> bool:
+        """Whether its last period is back at the expected, and clearly unlike its earlier ones."""
+        earlier = slice(self.first, self.last)
+        cases, usual = self.observed[earlier].sum(), self.expected[earlier].sum()
+        now, usual_now = self.observed[self.last], self.expected[self.last]
+        high = cases + now > usual + usual_now
+        if not usual or not usual_now or (now > usual_now) == high:
+            return False
+        # Had it gone on as before, its cases would fall on the periods as the expected do.
+        own, share = (now, usual_now) if high else (cases, usual)
+        return bool(bdtr(round(own), round(cases + now), share / (usual + usual_now)) < _CLEAR)
 
 
 def cluster_fields(

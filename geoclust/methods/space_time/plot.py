@@ -64,8 +64,8 @@ def _plot_course(ax: Axes, result: SpaceTimeScanResult, row: Any, look: areas.Lo
     ax.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     ax.yaxis.set_major_formatter("{x:,.0f}")
     style.finish(ax, "", ylabel="Cases")
-    title = f"{look.label}: round {row.center_name}"
-    title = (
-        f"{textwrap.shorten(title, 48, placeholder='…')}\n{line.span(course.first, course.last)}"
+    title = textwrap.fill(
+        f"{look.label}: round {row.center_name}", 48, max_lines=2, placeholder="…"
     )
+    title += f"\n{line.span(course.first, course.last)}"
     ax.set_title(style.literal(title), loc="left", fontsize=9, color=style.INK)

@@ -43,7 +43,8 @@ class SpaceTimeScanResult(SignificanceResult):
         Each significant cluster, best first, and always the best one, with the columns that the
         spatial scan has for counts. ``start`` and ``end`` are its first and last period, and
         ``members`` the labels of its units' rows in all periods. A prospective scan adds
-        ``recurrence_interval``, in periods.
+        ``recurrence_interval``, in periods, and ``subsided``, which is true if the last period
+        has clearly gone back to the expected.
     labels : Series
         Each row's significant cluster: 0 for none, and missing if the row was left out.
     extra_variance : float or None
@@ -114,7 +115,7 @@ class SpaceTimeScanResult(SignificanceResult):
 
     @property
     def alarm(self) -> bool | None:
-        """Whether a cluster that holds is still going on; None unless prospective and tested."""
+        """Whether any cluster holds, if the scan was prospective and tested; otherwise None."""
         return self.verdict == "clustered" if self.prospective and self.permutations else None
 
     @property

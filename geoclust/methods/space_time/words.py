@@ -20,7 +20,7 @@ _NORMAL = {
     "constant": "one rate for all places and periods",
 }
 _DOUBTS = {
-    "uneven": " The usual ups and downs of single units could explain this one.",
+    "uneven": " The difference is real, but units elsewhere go up and down as much.",
     "not significant": " It stands out only beside a stronger cluster.",
 }
 _WHERE = Remedy(
@@ -76,8 +76,7 @@ def sentences(result: SpaceTimeScanResult) -> list[str]:
         significant = row.pvalue <= result.alpha
         title = f"Cluster {row.cluster}" if significant else "Best candidate"
         title += f" ({row.direction})" * (result.direction != "high")
-        e = row.expected
-        expected = f"{e:#.2g}" if e < 1 else f"{e:,.{int(e < 100)}f}"
+        expected = _expected(row.expected)
         pvalue = row.pvalue_adjusted if row.verdict == "clustered" else row.pvalue
         failed = significant and row.verdict != "clustered"
         adjusted = f"; adjusted {p_clause(row.pvalue_adjusted)}" if failed else ""
@@ -87,7 +86,39 @@ def sentences(result: SpaceTimeScanResult) -> list[str]:
             f"{title}: {place(row, course, result)}, {dates(course, result)}, with "
             f"{counted(row.observed, 'case')} where {expected} were expected{test}.{doubt}"
         )
+        if result.prospective and significant and not doubt and course.has_subsided:
+            said[-1] += (
+                f" It may be over: the last {result.period} had "
+                f"{counted(round(course.observed[-1]), 'case')} where "
+                f"{_expected(course.expected[-1])} were expected."
+            )
     return said
+
+
+def _expected(e: float) -> str:
+    return f"{e:#.2g}" if e < 1 else f"{e:,.{int(e < 100)}f}"
+
+
+def _alarm(result: SpaceTimeScanResult) -> str:
+    """Tell of the clusters that reach the last period, and of those that have subsided in it."""
+    rows = [(row, result._courses[row.cluster - 1]) for row in result._held.itertuples()]
+    over = [row.cluster for row, course in rows if course.has_subsided]
+    going = [(row, course) for row, course in rows if row.cluster not in over]
+    told, during = going or rows, "on" if result.period == "day" else "in"
+    state = f"{'is' if len(told) == 1 else 'are'} still going on {during}" if going else "ran up to"
+    said = [
+        f"{counted(len(told), 'cluster')} in {subject(result)} {state} {result._timeline.name(-1)}."
+    ]
+    openings = ["It is"] if len(told) == 1 else ["The strongest is", "The next is"]
+    said += [
+        f"{opening} {place(row, course, result)}, and began {during} "
+        f"{result._timeline.name(course.first)}."
+        for opening, (row, course) in zip(openings, told, strict=False)
+    ]
+    if over:
+        which = f"Cluster {over[0]} has" if len(over) == 1 else f"Clusters {listing(over)} have"
+        said.append(f"{which} subsided in the last {result.period}, and may be over.")
+    return " ".join(said)
 
 
 def _recurrence(result: SpaceTimeScanResult) -> str:
@@ -99,7 +130,8 @@ def _recurrence(result: SpaceTimeScanResult) -> str:
     if days > 730 and result._timeline.unit != "year":
         time += f" ({days / 365.25:,.{int(days < 3600)}f} years)"
     beyond_all = round(periods) > result.permutations
-    return f"Chance would give one so strong {'at most' if beyond_all else 'about'} once in {time}."
+    often = "at most" if beyond_all else "about"
+    return f"Chance would give so strong a signal {often} once in {time}."
 
 
 def _answer(result: SpaceTimeScanResult) -> str:
@@ -121,21 +153,13 @@ def _answer(result: SpaceTimeScanResult) -> str:
             "below as leads, not as findings."
         )
     elif result.prospective:
-        row = next(held.itertuples())
-        course = result._courses[row.cluster - 1]
-        answer = (
-            f"{counted(len(held), 'cluster')} in {what} {'is' if len(held) == 1 else 'are'} still "
-            f"going on {'on' if result.period == 'day' else 'in'} {result._timeline.name(-1)}. "
-            f"{'It' if len(held) == 1 else 'The strongest'} is {place(row, course, result)}, and "
-            f"began {'on' if result.period == 'day' else 'in'} "
-            f"{result._timeline.name(course.first)}."
-        )
+        answer = _alarm(result)
     else:
-        answer = f"The scan found {counted(result.n_clusters, 'significant cluster')} in {what}."
-        if len(held) < result.n_clusters:
-            reasons = "extra variation and " * result._checked + "the stronger ones"
-            verb = "holds" if len(held) == 1 else "hold"
-            answer += f" Allowing for {reasons}, {len(held):,} of them {verb}."
+        answer = f"The scan found {counted(len(held), 'significant cluster')} in {what}."
+        if more := result.n_clusters - len(held):
+            reasons = "extra variation and " * result._checked + "the stronger clusters"
+            verb = "does" if more == 1 else "do"
+            answer += f" Another {more:,} {verb} not hold, allowing for {reasons}."
     return f"{answer} {_recurrence(result)}" if result.prospective else answer
 
 
@@ -189,7 +213,7 @@ def summary(result: SpaceTimeScanResult) -> Summary:
         growth = f"that {base!r} does not record" if base else "in a place"
         advice.append(
             f"A cluster's edge and dates are approximate. A change in reporting, or growth of the "
-            f"population {growth}, looks like a cluster too. {_WHERE()}."
+            f"population {growth}, looks like a cluster too. {_WHERE.of('space_time_scan')}."
         )
     title = "Prospective space-time scan" if result.prospective else "Space-time scan"
     return Summary(title, _answer(result), facts, [], advice, headline(result), subject(result))

@@ -10,6 +10,7 @@ import pytest
 
 import geoclust
 from geoclust import GeoclustWarning, InputError
+from geoclust.methods.space_time.clusters import Course
 from tests.methods.space_time.support import COLUMNS, QUICK, outbreak
 from tests.sentences import said
 
@@ -81,10 +82,28 @@ def test_a_daily_job_can_act_on_the_json():
     assert (stored["alarm"], stored["alarm_since"]) == (True, "2024-03-10")
     assert stored["recurrence_days"] == pytest.approx(100)
     assert "Alarm (p = 0.010)" in said(result)
-    assert "began on 2024-03-10. Chance would give one so strong at most once in 100" in said(
-        result
-    )
+    assert "began on 2024-03-10. Chance would give so strong a signal at most once" in said(result)
+    assert stored["recurrence_interval"] == pytest.approx(100)
     assert str(pickle.loads(pickle.dumps(result))) == str(result)
+
+
+@pytest.mark.parametrize(
+    ("risk", "direction", "last", "subsided"),
+    [(4, "high", 8, True), (4, "high", 25, False), (0.1, "low", 14, True), (0.1, "low", 2, False)],
+)
+def test_a_cluster_that_has_subsided_is_not_said_to_be_going_on(risk, direction, last, subsided):
+    table = outbreak(7, 11, risk=risk)
+    table.loc[table["unit"].isin([0, 1, 8, 9]) & (table["when"] == 12), "cases"] = last
+    result = scan(table, prospective=True, direction=direction)
+    assert (result.alarm, result.clusters["subsided"][0]) == (True, subsided)
+    assert ("still going on" in said(result)) != subsided
+    cases = result.clusters["n_units"][0] * last
+    assert (f"It may be over: the last period had {cases} cases" in said(result)) == subsided
+
+
+def test_one_quiet_day_of_a_rare_event_is_no_sign_that_it_is_over():
+    course = Course(7, 11, np.array([0] * 7 + [2, 3, 2, 3, 0]), np.full(12, 0.2), [], np.zeros(1))
+    assert not course.has_subsided
 
 
 def test_an_outbreak_that_is_over_raises_no_alarm():
