@@ -105,16 +105,18 @@ class Grid:
 
     def column(self, at: int, places: np.ndarray) -> pa.Array | list[Any]:
         """Return a column's cells: as Arrow's text, unless a sheet has given some a type."""
-        sources = self._sources[places]
         whole = self._block[at] if at < len(self._block) else pa.array([""], TEXT)
+        if at < len(self._block) and len(places) and places[-1] - places[0] == len(places) - 1:
+            run = self._sources[places[0] : places[-1] + 1]
+            if run[-1] - run[0] == len(run) - 1 and run.min() >= 0:
+                return whole.slice(run[0], len(run))
+        sources = self._sources[places]
         listed = (self._listed[source] for source in sources[sources < 0].tolist())
         cells = [row[at] if at < len(row) else "" for row in listed]
         if set(map(type, cells)) - {str}:
             return cells
         if at >= len(self._block):
             sources = np.minimum(sources, 0)
-        elif not cells and len(sources) and sources[-1] - sources[0] == len(sources) - 1:
-            return whole.slice(sources[0], len(sources))
         elif not cells:
             return whole.take(sources)
         sources[sources < 0] = len(whole) + np.arange(len(cells))
@@ -155,12 +157,16 @@ def is_filled(column: pa.Array | list[Any]) -> np.ndarray:
     """Tell which of a column's cells are not empty."""
     if isinstance(column, list):
         return np.array([cell != "" for cell in column], bool)
-    return np.diff(as_bytes(column)[1]) > 0
+    bounds = _bounds(column)
+    return np.asarray(bounds[1:] != bounds[:-1])
+
+
+def _bounds(column: pa.Array) -> np.ndarray:
+    return np.frombuffer(column.buffers()[1], np.int64)[column.offset :][: len(column) + 1]
 
 
 def as_bytes(column: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     """Return a column of text as one run of bytes, and the offsets that bound its cells."""
-    _, offsets, data = column.buffers()
-    bounds = np.frombuffer(offsets, np.int64)[column.offset :][: len(column) + 1]
-    data = np.frombuffer(data or b"", np.uint8)[bounds[0] : bounds[-1]]
+    bounds = _bounds(column)
+    data = np.frombuffer(column.buffers()[2] or b"", np.uint8)[bounds[0] : bounds[-1]]
     return data, bounds - bounds[0] if bounds[0] else bounds
