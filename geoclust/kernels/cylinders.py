@@ -52,6 +52,7 @@ class BoundPlan(NamedTuple):
     """The stretches' expectations, and the factors that turn an excess into a bound."""
 
     stretches: ListStretches
+    turns: np.ndarray  # stretches × 2: a centre and a stretch of it, in the order of the sweep
     before: np.ndarray  # stretches × periods: the expectation of the units before each
     factors: np.ndarray  # stretches × runs: a ratio is at most (factor × excess)², up to a ceiling
 
@@ -60,7 +61,7 @@ class PeriodTotals(NamedTuple):
     """Room for periods × `LANES` running totals before and after a stretch, and their peaks."""
 
     before: np.ndarray
-    after: np.ndarray
+    after: np.ndarray  # for each centre
     peaks: np.ndarray
     limits: np.ndarray  # `LANES` roots of the ratios to beat
 
@@ -120,18 +121,29 @@ def plan_bounds(
 
 @inlined
 def _sweep(
-    table: np.ndarray, units: np.ndarray, start: int, stop: int, scratch: PeriodTotals
+    table: np.ndarray, units: np.ndarray, start: int, stop: int, row: int, scratch: PeriodTotals
 ) -> None:
     periods = table.shape[1]
     for t in range(periods):
-        total = peak = load(scratch.after, t * LANES)
+        total = load(scratch.after, (row * periods + t) * LANES)
         store(scratch.before, t * LANES, total)
         peak = spread(-np.inf)
         for j in range(start, stop):
             total = total + load(table, (np.int64(units[np.uint64(j)]) * periods + t) * LANES)
             peak = maximum(peak, total)
-        store(scratch.after, t * LANES, total)
+        store(scratch.after, (row * periods + t) * LANES, total)
         store(scratch.peaks, t * LANES, peak)
+
+
+@inlined
+def _at_most(law: Law, d: float, e: float) -> float:
+    """Bound one cylinder's ratio closely, which is far quicker than taking logarithms.
+
+    The side that gains has ln(1 + x) ≤ x(6 + x)/(6 + 4x). The other is as in `plan_bounds`.
+    """
+    gains, loses = (e, law.total - e) if law.high else (law.total - e, e)
+    x, t = d / max(gains, _NOTHING), d / max(loses, _NOTHING)
+    return 1.000001 * d * (x * (3 + x) / (6 + 4 * x) + t * (3 + t * (1 + 2 * t)) / 6)
 
 
 @kernel
@@ -154,50 +166,49 @@ def raise_maxima(
     runs, expected, sign = search.runs, search.expected, 1.0 if search.high else -1.0
     for lane in range(LANES):
         scratch.limits[lane] = math.sqrt(min(best[lane], ceiling))
-    for row in range(len(lists.order)):
-        units, start = lists.order[row], 0
-        for t in range(table.shape[1]):
-            store(scratch.after, t * LANES, spread(0.0))
-        for s in range(plan.stretches.firsts[row], plan.stretches.firsts[row + 1]):
-            stop, factors = plan.stretches.stops[s], plan.factors[s]
-            _sweep(table, units, start, stop, scratch)
-            for first in range(len(runs.groups) - 1):
-                low, high = runs.groups[first], runs.groups[first + 1]
-                excess = top = spread(0.0)
+    for at in range(len(lists.order) * table.shape[1]):
+        store(scratch.after, at * LANES, spread(0.0))
+    for turn in range(len(plan.turns)):
+        row, s = plan.turns[turn, 0], plan.turns[turn, 1]
+        start = plan.stretches.stops[s - 1] if s > plan.stretches.firsts[row] else 0
+        units, stop, factors = lists.order[row], plan.stretches.stops[s], plan.factors[s]
+        _sweep(table, units, start, stop, row, scratch)
+        for first in range(len(runs.groups) - 1):
+            low, high = runs.groups[first], runs.groups[first + 1]
+            excess = top = spread(0.0)
+            for r in range(low, high):
+                excess = excess + load(scratch.peaks, (first + r - low) * LANES)
+                top = maximum(top, excess * factors[np.uint64(r)])
+            doubts = load(scratch.limits, 0) < top
+            while doubts:
+                lane = lowest_bit(doubts)
+                doubts &= doubts - ONE
+                most = d_before = e_before = 0.0
                 for r in range(low, high):
-                    excess = excess + load(scratch.peaks, (first + r - low) * LANES)
-                    top = maximum(top, excess * factors[np.uint64(r)])
-                doubts = load(scratch.limits, 0) < top
-                while doubts:
-                    lane = lowest_bit(doubts)
-                    doubts &= doubts - ONE
-                    most = d_before = e_before = 0.0
-                    for r in range(low, high):
-                        last = first + r - low
-                        most += scratch.peaks[last, lane]
-                        d_before += scratch.before[last, lane]
-                        e_before += plan.before[s, last]
-                        if most * factors[r] <= scratch.limits[lane]:
+                    last = first + r - low
+                    most += scratch.peaks[last, lane]
+                    d_before += scratch.before[last, lane]
+                    e_before += plan.before[s, last]
+                    if most * factors[r] <= scratch.limits[lane]:
+                        continue
+                    law = Law(POISSON, runs.totals[r], 0.0, search.high, not search.high)
+                    d, e = d_before, e_before
+                    for j in range(start, stop):
+                        unit = np.uint64(units[j])
+                        for t in range(first, last + 1):
+                            d += table[unit, np.uint64(t), lane]
+                            e += expected[unit, np.uint64(t)]
+                        c = e + sign * d
+                        if d * factors[r] <= scratch.limits[lane] or not lists.closes[row, j]:
                             continue
-                        law = Law(POISSON, runs.totals[r], 0.0, search.high, not search.high)
-                        d, e = d_before, e_before
-                        for j in range(start, stop):
-                            unit = np.uint64(units[j])
-                            for t in range(first, last + 1):
-                                d += table[unit, np.uint64(t), lane]
-                                e += expected[unit, np.uint64(t)]
-                            c = e + sign * d
-                            if d * factors[r] <= scratch.limits[lane] or not lists.closes[row, j]:
-                                continue
-                            if not qualifies(law, c, e):
-                                continue
-                            value = ratio(law, c, e, 0.0)
-                            if value <= best[lane]:
-                                continue
-                            if len(found):
-                                if value > found[row, r, 0]:
-                                    found[row, r, 0], found[row, r, 1] = value, j + 1
-                                value = max(best[lane], min(value, search.enough) * (1 - 1e-8))
-                            best[lane] = value
-                            scratch.limits[lane] = math.sqrt(min(value, ceiling))
-            start = stop
+                        to_beat = max(best[lane], found[row, r, 0] if len(found) else 0.0)
+                        if _at_most(law, d, e) <= to_beat or not qualifies(law, c, e):
+                            continue
+                        value = ratio(law, c, e, 0.0)
+                        if value <= to_beat:
+                            continue
+                        if len(found):
+                            found[row, r, 0], found[row, r, 1] = value, j + 1
+                            value = max(best[lane], min(value, search.enough) * (1 - 1e-8))
+                        best[lane] = value
+                        scratch.limits[lane] = math.sqrt(min(value, ceiling))

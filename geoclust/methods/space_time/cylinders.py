@@ -20,6 +20,7 @@ from geoclust.nulls.tables import TableNull
 
 _MOST_CELLS = 20_000_000  # of the tables that one job holds, at 8 bytes each
 _MOST_BOUNDS = 1_000_000  # in the plan of a group of centres
+_RING = 64  # units by which the centres of a group move outwards in one turn
 _OFFER = [("centre", int), ("size", int), ("first", int), ("last", int)]
 _OFFER += [("llr", float), ("radius", float)]  # type: ignore[list-item]
 
@@ -124,10 +125,7 @@ class Cylinders:
 
     def _excesses(self, null: TableNull, tables: np.ndarray) -> list[np.ndarray]:
         """Lay up to `LANES` tables side by side, for each direction. Spare lanes are zero."""
-        size = tables[0].size * LANES
-        room = np.zeros(size + 8)
-        start = -room.ctypes.data % 64 // 8  # lanes that straddle cache lines are read more slowly
-        laid = room[start : start + size].reshape(*tables.shape[1:], LANES)
+        laid = _aligned(*tables.shape[1:])
         tables, expected = self._ordered(tables), self._ordered(null.expected[:, self.since :])
         np.subtract(tables.transpose(1, 2, 0), expected[..., None], out=laid[..., : len(tables)])
         if self.direction == "both":
@@ -166,11 +164,14 @@ class Cylinders:
         kernels.cut_stretches(
             self.nearest.sizes, lists, stretches := kernels.ListStretches(firsts, stops)
         )
+        # The centres move outwards together, and so find each other's units in the cache.
+        order = np.argsort(stops[: firsts[-1]] // _RING, kind="stable")
+        turns = np.c_[np.searchsorted(firsts, order, "right") - 1, order]
         plan = kernels.BoundPlan(
-            stretches, np.empty((firsts[-1], periods)), np.empty((firsts[-1], runs))
+            stretches, turns, np.empty((firsts[-1], periods)), np.empty((firsts[-1], runs))
         )
-        before, after, peaks = np.empty((3, periods, LANES))
-        scratch = kernels.PeriodTotals(before, after, peaks, np.empty(LANES))
+        totals = _aligned(len(lists.order) + 2, periods)
+        scratch = kernels.PeriodTotals(totals[0], totals[2:], totals[1], np.empty(LANES))
         work = np.empty((5, max(periods, runs) + 1))
         for side, search in enumerate(searches):
             ceiling = 1.5 * best.max() + 20
@@ -203,3 +204,10 @@ class Cylinders:
                 offers.append(np.rec.fromarrays(fields, dtype=_OFFER))
                 llr[rows] *= (firsts > last[:, None] + 1) | (lasts < first[:, None] - 1)
         return np.concatenate(offers)
+
+
+def _aligned(rows: int, periods: int) -> np.ndarray:
+    """Return zeros for lanes that do not straddle cache lines, which would be read more slowly."""
+    room = np.zeros(rows * periods * LANES + 8)
+    start = -room.ctypes.data % 64 // 8
+    return room[start : start - 8].reshape(rows, periods, LANES)

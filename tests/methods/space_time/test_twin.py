@@ -12,6 +12,13 @@ from geoclust.nulls.rotations import RotatedTables
 from tests.methods.space_time.support import RUNNER, long_table, prepared
 
 
+@pytest.fixture(autouse=True, scope="module")
+def _centres_take_turns_on_small_maps_too():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("geoclust.methods.space_time.cylinders._RING", 3)
+        yield
+
+
 def expectation(cases, people, baseline):
     e = np.ones(cases.shape) if people is None else people * cases.sum() / people.sum()
     for axis in {"constant": [], "period": [0], "place_and_period": [1, 0]}[baseline]:
