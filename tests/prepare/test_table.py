@@ -80,7 +80,7 @@ def test_uneven_spreads_warn_unless_scaled(function, table):
     table["b"] *= 50
     with pytest.warns(GeoclustWarning, match=r"spread of column 'b'.*scale=True"):
         function(table)
-    assert "spread" not in " ".join(function(table, scale=True).notes)
+    assert function(table, scale=True).notes == ()
 
 
 @pytest.mark.parametrize("function", [geoclust.hopkins, geoclust.homogeneity])

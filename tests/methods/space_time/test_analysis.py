@@ -82,7 +82,8 @@ def test_a_daily_job_can_act_on_the_json():
     assert (stored["alarm"], stored["alarm_since"]) == (True, "2024-03-10")
     assert stored["recurrence_days"] == pytest.approx(100)
     assert "Alarm (p = 0.010)" in said(result)
-    assert "began on 2024-03-10. Chance would give so strong a signal at most once" in said(result)
+    told = "began on 2024-03-10. Chance would give so strong a signal at most once in 100"
+    assert told in said(result)
     assert stored["recurrence_interval"] == pytest.approx(100)
     assert str(pickle.loads(pickle.dumps(result))) == str(result)
 
