@@ -8,10 +8,12 @@ work lane by lane, and a float operand stands for itself in every lane. A compar
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import lower_builtin, models, register_model, type_callable
@@ -23,6 +25,14 @@ LANES = plain.LANES
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
+
+
+def aligned_zeros(*shape: int) -> np.ndarray:
+    """Return zeros, `LANES` to a row, placed so that a row takes two cache lines and not three."""
+    size = math.prod(shape) * LANES
+    room = np.zeros(size + LANES)
+    first = -room.ctypes.data % (8 * LANES) // 8
+    return room[first : first + size].reshape(*shape, LANES)
 
 
 class _LanesType(types.Type):

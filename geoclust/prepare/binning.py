@@ -138,9 +138,10 @@ def into_hexagons(events: Events, cell: Any, window: Any, notes: Notes, of_crs: 
         f"Counted {counted(events.counts.sum(), 'event')} into {counted(len(keys), 'hexagon')}, "
         f"each {_length(grid.cell, plane.unit)} wide, which cover the {described}."
     )
-    texts, parts = locations(grid.centres(keys), plane.crs, np.array(area.bounds), len(keys))
+    centres = grid.centres(keys)
+    texts, parts = locations(centres, plane.crs, np.array(area.bounds), len(keys))
     names = {"name": [f"{text} in the {part}" for text, part in zip(texts, parts, strict=True)]}
-    if regions := _regions(window, plane, grid.centres(keys)):
+    if regions := _regions(window, plane, centres):
         names = {"name": texts, "region": regions}
     shapes = _polygons(grid.corners(keys), plane, notes)
     hexagons = gpd.GeoDataFrame({**names, "share_inside": shares}, geometry=shapes)

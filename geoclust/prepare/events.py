@@ -86,9 +86,8 @@ def rows_in_window(frame: pd.DataFrame, window: Any) -> np.ndarray:
 
     if window is None or isinstance(window, str) or not _are_points(frame):
         return np.ones(len(frame), bool)
-    events = given_window(Events.of(frame, None, MutedNotes()), window, MutedNotes(), MutedNotes())[
-        2
-    ]
+    muted = MutedNotes()  # counting the events says the same
+    _, _, events, _ = given_window(Events.of(frame, None, muted), window, muted, muted)
     return np.bincount(events.rows, minlength=len(frame)) > 0
 
 

@@ -14,7 +14,7 @@ from geoclust.catalogue.spelling import named, option
 from geoclust.errors import InputError, Notes
 from geoclust.execution.runner import Runner, spans
 from geoclust.execution.threads import checkpoint
-from geoclust.kernels.lanes import LANES
+from geoclust.kernels.lanes import LANES, aligned_zeros
 from geoclust.kernels.ranked import LEAF, rank_neighbours, sum_products
 
 _MOST_PAIRS = 2**25
@@ -87,16 +87,9 @@ class Ranking:
         """With z = row − centre, return Σ wᵢⱼ zᵢ zⱼ / k as rows × scales, and each row's Σ zᵢ²."""
         checkpoint()
         sums = np.zeros((len(self.scales) + 1, LANES))
-        sum_products(self.stream, rows, centre, _aligned_rows(len(centre) + 1), sums)
+        sum_products(self.stream, rows, centre, aligned_zeros(len(centre) + 1), sums)
         found = sums[:, : len(rows)].T
         return found[:, :-1] / self.scales, found[:, -1:]
-
-
-def _aligned_rows(count: int) -> np.ndarray:
-    """Return zeros, `LANES` to a row, placed so that a row takes two cache lines and not three."""
-    room = np.zeros((count + 1) * LANES)
-    first = -room.ctypes.data % (8 * LANES) // 8
-    return room[first : first + count * LANES].reshape(count, LANES)
 
 
 def _boxes(coords: np.ndarray) -> np.ndarray:

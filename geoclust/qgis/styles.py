@@ -26,11 +26,10 @@ from qgis.PyQt.QtGui import QColor
 
 from geoclust.qgis import compat
 from geoclust.results.layers import MapLayer
-from geoclust.results.looks import NO_SPOT
+from geoclust.results.looks import SPOT_NAMES
 
 _BORDER = "#BBBBBB"
 _MOST_GROUPS = 200  # with a colour each; QGIS's legend crawls with thousands
-_SPOTS = {"hot": "Hot spot", "cold": "Cold spot", "neither": NO_SPOT}
 _DAYS = {"day": 1, "week": 7}
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
 
@@ -71,7 +70,7 @@ def _categories(
     counts = Counter(values.dropna().tolist())
     named: Mapping[Any, str] = {"verdicts": style.VERDICTS, "spots": style.SPOTS}.get(palette, {})
     if named and counts.keys() <= named.keys():
-        entries = [(value, colour, _SPOTS.get(value, value)) for value, colour in named.items()]
+        entries = [(value, colour, SPOT_NAMES.get(value, value)) for value, colour in named.items()]
     else:
         noun = {"clusters": "Cluster ", "groups": "Group "}.get(palette, "")
         none = {0} if palette == "clusters" else set()

@@ -83,13 +83,13 @@ class Report:
             more = ", where and when" if found.space_time else ", and where"
             question = f"{found.verb.capitalize()} {found.subject} clustered{more}?"
         sections = [
-            {"key": key, "asks": "", "comparison": comparison(one)}
+            {"asks": "", "comparison": comparison(one)}
             if key == "compare"
             else section(key, one, figures.get(key))
             for key, one in results.items()
         ]
-        # An alarm is shown by its own figure. Otherwise the first map that has a finding leads.
-        urgent = found and found.space_time and found.space_time.prospective
+        # An alarm's section comes first, and its plot leads. Or else a map with a finding does.
+        main_plot = sections[0] if found and found.prospective else None
         leading = [key for key in figures if getattr(results[key], "n_clusters", 0)] or [*figures]
         methods = [one.methods() for one in results.values()]
         values = {
@@ -97,10 +97,8 @@ class Report:
             "source": source,
             "opening": self.opening(),
             "maps": maps,
-            "main_map": figures[leading[0]] if leading and not urgent else None,
-            "main_plot": next(one for one in sections if one["key"] == "space_time")
-            if urgent
-            else None,
+            "main_map": figures[leading[0]] if leading and not main_plot else None,
+            "main_plot": main_plot,
             "reconciled": found and [*reconciled(found), *filter(None, [found.limit])],
             "sections": sections,
             "notes": list(dict.fromkeys(self.notes if notes is None else notes)),
@@ -110,7 +108,7 @@ class Report:
         return render("report.html", values)
 
     def _maps(self) -> tuple[list[ZoomMap], dict[str, Any]]:
-        """Return the page's maps, and each result's figure if it has one, the main one first."""
+        """Return the page's maps, and each result's figure if it has one."""
         maps, figures = [], {}
         if self.found is not None:
             mapped = {key: one for key, one in self.found.results().items() if _has_areas(one)}

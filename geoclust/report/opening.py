@@ -101,12 +101,9 @@ def opening(found: Findings) -> Opening:
     doubled = whole.alternative == "two-sided"
     if few := out_of_reach(whole.permutations, whole.alpha, doubled=doubled):
         lead, first, caveat = "Not tested as a whole", few, ""
-    said = [first, *_where(found)]
+    said = [f"With all periods together: {first}"] if found.prospective else [first, *_where(found)]
     if (timed := found.space_time) is not None:
-        if timed.prospective:
-            said = [_when(timed), f"With all periods together: {first}"]
-        else:
-            said.append(_when(timed))
+        said.insert(0 if timed.prospective else len(said), _when(timed))
         if timed.alarm is not None:
             lead = "Alarm now" if timed.alarm else "No alarm now"
         elif timed.verdict == "clustered" and verdict != "clustered":

@@ -23,6 +23,7 @@ SHADES = ("#FDF0E3", "#FBCFA3", "#F5A25D", "#DE6F1E", "#A84300")
 MOST_NUMBERED = 10
 LEFT_OUT = "Left out"
 NO_CLUSTER, NO_SPOT = "No cluster", "Neither hot nor cold"
+SPOT_NAMES = {"hot": "Hot spot", "cold": "Cold spot", "neither": NO_SPOT}
 
 _STRONG = {"high": HOT, "low": COLD}
 _PALE = {"high": "#F0B088", "low": "#93C4E2"}
@@ -91,7 +92,7 @@ def cluster_looks(clusters: pd.DataFrame, alpha: float, broad: Collection[int] =
 def spot_looks(clusters: pd.DataFrame) -> list[Look]:
     """Say how to draw each area of hot or cold spots."""
     return [
-        Look("Hot spot" if side == "high" else "Cold spot", _STRONG[side], str(number))
+        Look(SPOT_NAMES["hot" if side == "high" else "cold"], _STRONG[side], str(number))
         for number, side in enumerate(clusters["direction"], 1)
     ]
 

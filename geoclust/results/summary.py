@@ -32,6 +32,12 @@ def show_p(pvalue: float | None) -> str:
     return "< 0.0001" if pvalue < 1e-4 else f"{pvalue:.{4 if pvalue < 1e-3 else 3}f}"
 
 
+def against(expected: float) -> str:
+    """Set a count against its expectation: ``where 0.24 were expected``, ``where 1,219 were …``."""
+    shown = f"{expected:#.2g}" if expected < 1 else f"{expected:,.{int(expected < 100)}f}"
+    return f"where {shown} were expected"
+
+
 def percent(share: float) -> str:
     """Format a rate: ``5%``, ``0.3%``, ``99.9%``. Only none is 0% and only all is 100%."""
     if math.isnan(share):

@@ -63,9 +63,14 @@ class Findings:
             "neighbors": self.neighbors,
             "compare": self.comparison,
         }
-        if self.space_time and self.space_time.prospective:
+        if self.prospective:
             found = {"space_time": self.space_time} | found
         return {key: result for key, result in found.items() if result is not None}
+
+    @property
+    def prospective(self) -> bool:
+        """Whether the question is what is going on now."""
+        return self.space_time is not None and self.space_time.prospective
 
     @property
     def of_events(self) -> bool:

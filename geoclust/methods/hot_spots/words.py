@@ -8,7 +8,7 @@ import numpy as np
 
 from geoclust.catalogue.spelling import Remedy, analysis, option
 from geoclust.errors import counted, listing
-from geoclust.results.summary import Summary, p_clause, percent, show
+from geoclust.results.summary import Summary, against, p_clause, percent, show
 
 if TYPE_CHECKING:
     from geoclust.methods.hot_spots.result import HotSpotsResult
@@ -225,8 +225,7 @@ def _contents(result: HotSpotsResult, row: Any) -> str:
     found = counted(row.observed, "event" if result._of_events else "case")
     if result.kind == "yes_no":
         found = f"{row.observed:,} marked"
-    e = row.expected
-    return f"{found} where {f'{e:#.2g}' if e < 1 else f'{e:,.{int(e < 100)}f}'} were expected"
+    return f"{found} {against(row.expected)}"
 
 
 def _outliers(result: HotSpotsResult) -> str:

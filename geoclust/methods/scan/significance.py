@@ -114,9 +114,8 @@ class JudgedClusters(NamedTuple):
     verdicts: list[str]
     variance: float | None  # of the units' risks, if it was looked for
     check: ListedClusters | None
-    cores: tuple[
-        tuple[int, Candidate], ...
-    ] = ()  # by number, of the clusters that hold only by one
+    # The clusters that hold only by a core, each as its number and that core.
+    cores: tuple[tuple[int, Candidate], ...] = ()
 
     @classmethod
     def of(

@@ -8,7 +8,7 @@ from geoclust.catalogue.spelling import Remedy, analysis, named, option
 from geoclust.errors import counted
 from geoclust.results.allowances import allowed_for, how_adjusted
 from geoclust.results.pattern import areal_null_words
-from geoclust.results.summary import Summary, p_clause, percent, show, show_p
+from geoclust.results.summary import Summary, against, p_clause, percent, show, show_p
 
 if TYPE_CHECKING:
     from geoclust.methods.scan.result import ScanResult
@@ -131,7 +131,7 @@ def _single_units(result: ScanResult, row: Any) -> str:
         return ""
     rows = result._single_units[row.cluster]
     named = [
-        f"{name} ({_cases(result, own.unit_value)} {_against(own.unit_expected)})"
+        f"{name} ({_cases(result, own.unit_value)} {against(own.unit_expected)})"
         for name, own in zip(
             result._places.names_of(rows, in_full=True),
             result._own.iloc[rows].itertuples(),
@@ -153,17 +153,12 @@ def _contents(result: ScanResult, row: Any) -> str:
         where = f"expected from {allowed}" if allowed else "elsewhere"
         return f"a mean of {show(row.mean_inside, digits)} against {show(other, digits)} {where}"
     if result.kind == "yes_no":
-        return f"{row.observed:,} marked {_against(row.expected)}"
+        return f"{row.observed:,} marked {against(row.expected)}"
     if result.kind == "categories":
-        most = f"{row.observed:,} of {str(row.category)!r} {_against(row.expected)}"
+        most = f"{row.observed:,} of {str(row.category)!r} {against(row.expected)}"
         least = f"{row.scarce_observed:,} of {str(row.scarce_category)!r}"
-        return f"{most}, and {least} {_against(row.scarce_expected)}"
-    return f"{_cases(result, row.observed)} {_against(row.expected)}"
-
-
-def _against(expected: float) -> str:
-    shown = f"{expected:#.2g}" if expected < 1 else f"{expected:,.{int(expected < 100)}f}"
-    return f"where {shown} were expected"
+        return f"{most}, and {least} {against(row.scarce_expected)}"
+    return f"{_cases(result, row.observed)} {against(row.expected)}"
 
 
 def _close_call(result: ScanResult) -> str:

@@ -14,7 +14,7 @@ from geoclust.execution.threads import checkpoint
 from geoclust.inference.pvalues import TIE
 from geoclust.kernels import cylinders as kernels
 from geoclust.kernels.circles import NearestLists
-from geoclust.kernels.lanes import LANES
+from geoclust.kernels.lanes import LANES, aligned_zeros
 from geoclust.methods.scan.windows import GROUP, Nearest
 from geoclust.nulls.tables import TableNull
 
@@ -125,7 +125,7 @@ class Cylinders:
 
     def _excesses(self, null: TableNull, tables: np.ndarray) -> list[np.ndarray]:
         """Lay up to `LANES` tables side by side, for each direction. Spare lanes are zero."""
-        laid = _aligned(*tables.shape[1:])
+        laid = aligned_zeros(*tables.shape[1:])
         tables, expected = self._ordered(tables), self._ordered(null.expected[:, self.since :])
         np.subtract(tables.transpose(1, 2, 0), expected[..., None], out=laid[..., : len(tables)])
         if self.direction == "both":
@@ -170,7 +170,7 @@ class Cylinders:
         plan = kernels.BoundPlan(
             stretches, turns, np.empty((firsts[-1], periods)), np.empty((firsts[-1], runs))
         )
-        totals = _aligned(len(lists.order) + 2, periods)
+        totals = aligned_zeros(len(lists.order) + 2, periods)
         scratch = kernels.PeriodTotals(totals[0], totals[2:], totals[1], np.empty(LANES))
         work = np.empty((5, max(periods, runs) + 1))
         for side, search in enumerate(searches):
@@ -204,10 +204,3 @@ class Cylinders:
                 offers.append(np.rec.fromarrays(fields, dtype=_OFFER))
                 llr[rows] *= (firsts > last[:, None] + 1) | (lasts < first[:, None] - 1)
         return np.concatenate(offers)
-
-
-def _aligned(rows: int, periods: int) -> np.ndarray:
-    """Return zeros for lanes that do not straddle cache lines, which would be read more slowly."""
-    room = np.zeros(rows * periods * LANES + 8)
-    start = -room.ctypes.data % 64 // 8
-    return room[start : start - 8].reshape(rows, periods, LANES)

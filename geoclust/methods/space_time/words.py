@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from geoclust.catalogue.spelling import Remedy, named
 from geoclust.errors import counted, listing
-from geoclust.results.summary import Summary, p_clause, percent, show, show_p
+from geoclust.results.summary import Summary, against, p_clause, percent, show, show_p
 
 if TYPE_CHECKING:
     from geoclust.methods.space_time.clusters import Course
@@ -76,7 +76,6 @@ def sentences(result: SpaceTimeScanResult) -> list[str]:
         significant = row.pvalue <= result.alpha
         title = f"Cluster {row.cluster}" if significant else "Best candidate"
         title += f" ({row.direction})" * (result.direction != "high")
-        expected = _expected(row.expected)
         pvalue = row.pvalue_adjusted if row.verdict == "clustered" else row.pvalue
         failed = significant and row.verdict != "clustered"
         adjusted = f"; adjusted {p_clause(row.pvalue_adjusted)}" if failed else ""
@@ -84,37 +83,31 @@ def sentences(result: SpaceTimeScanResult) -> list[str]:
         doubt = _DOUBTS.get(row.verdict, "") * (significant and result.verdict == "clustered")
         said.append(
             f"{title}: {place(row, course, result)}, {dates(course, result)}, with "
-            f"{counted(row.observed, 'case')} where {expected} were expected{test}.{doubt}"
+            f"{counted(row.observed, 'case')} {against(row.expected)}{test}.{doubt}"
         )
-        if result.prospective and significant and not doubt and course.has_subsided:
+        if result.prospective and significant and not doubt and row.subsided:
             said[-1] += (
                 f" It may be over: the last {result.period} had "
-                f"{counted(round(course.observed[-1]), 'case')} where "
-                f"{_expected(course.expected[-1])} were expected."
+                f"{counted(round(course.observed[-1]), 'case')} {against(course.expected[-1])}."
             )
     return said
 
 
-def _expected(e: float) -> str:
-    return f"{e:#.2g}" if e < 1 else f"{e:,.{int(e < 100)}f}"
-
-
 def _alarm(result: SpaceTimeScanResult) -> str:
     """Tell of the clusters that reach the last period, and of those that have subsided in it."""
-    rows = [(row, result._courses[row.cluster - 1]) for row in result._held.itertuples()]
-    over = [row.cluster for row, course in rows if course.has_subsided]
-    going = [(row, course) for row, course in rows if row.cluster not in over]
+    rows = list(result._held.itertuples())
+    over = [row.cluster for row in rows if row.subsided]
+    going = [row for row in rows if not row.subsided]
     told, during = going or rows, "on" if result.period == "day" else "in"
     state = f"{'is' if len(told) == 1 else 'are'} still going on {during}" if going else "ran up to"
     said = [
         f"{counted(len(told), 'cluster')} in {subject(result)} {state} {result._timeline.name(-1)}."
     ]
     openings = ["It is"] if len(told) == 1 else ["The strongest is", "The next is"]
-    said += [
-        f"{opening} {place(row, course, result)}, and began {during} "
-        f"{result._timeline.name(course.first)}."
-        for opening, (row, course) in zip(openings, told, strict=False)
-    ]
+    for opening, row in zip(openings, told, strict=False):
+        course = result._courses[row.cluster - 1]
+        began = result._timeline.name(course.first)
+        said.append(f"{opening} {place(row, course, result)}, and began {during} {began}.")
     if over:
         which = f"Cluster {over[0]} has" if len(over) == 1 else f"Clusters {listing(over)} have"
         said.append(f"{which} subsided in the last {result.period}, and may be over.")

@@ -9,12 +9,12 @@ import numpy as np
 
 from geoclust.execution.runner import Runner
 from geoclust.execution.threads import checkpoint
-from geoclust.kernels.lanes import LANES
+from geoclust.kernels.lanes import LANES, aligned_zeros
 from geoclust.kernels.ranked import sum_products
 from geoclust.kernels.shuffled_totals import shuffled_totals
 from geoclust.methods.neighbor_test.analysis import NeighborTest
 from geoclust.nulls.columns import Null, Numbers
-from geoclust.prepare.ranking import Ranking, _aligned_rows
+from geoclust.prepare.ranking import Ranking
 
 
 def share_shuffles(one: NeighborTest, other: NeighborTest) -> bool:
@@ -48,7 +48,7 @@ class _SharedDraws:
     def __call__(self, rng: np.random.Generator, draws: int) -> np.ndarray:
         first, ranking, found = self.nulls[0], self.ranking, []
         places = replace(first, observed=np.arange(len(first.observed), dtype=float))
-        totals, no_rows = _aligned_rows(len(first.observed) + 1), np.empty((0, len(first.observed)))
+        totals, no_rows = aligned_zeros(len(first.observed) + 1), np.empty((0, len(first.observed)))
         for done in range(0, draws, LANES):
             order = places.maps(rng, min(LANES, draws - done)).T.astype(np.uint32, order="C")
             sums = np.zeros((len(self.nulls), len(ranking.scales) + 1, LANES))
