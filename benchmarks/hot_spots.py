@@ -1,8 +1,8 @@
 """False alarms and power of the hot spots, beside Gi* with a false discovery correction.
 
-Usage: ``python -m benchmarks.hot_spots {made-up,harder,real} [DATASETS] [WORD]``. Prints a Markdown
-table of the rows whose names hold that word. The real columns may not be redistributed, and are
-read from ``GEOCLUST_REFERENCE_DATA``.
+Usage: ``python -m benchmarks.hot_spots {made-up,harder,real,rates} [DATASETS] [WORD]``. Prints a
+Markdown table of the rows whose names hold that word. The real columns and populations may not be
+redistributed, and are read from ``GEOCLUST_REFERENCE_DATA``.
 """
 
 from __future__ import annotations
@@ -116,10 +116,21 @@ def harder(xy: np.ndarray) -> Iterator[tuple[str, Made]]:
     yield "Risks vary by 10% in small units and 80% in large", by_size(0.1, 0.8)
     yield "Skewed means over 1 to 50 people", means
     yield "A common outcome", common
+    yield from raw_rates(people)
     yield "Adjusted: normal", adjusted(lambda x: x)
     yield "Adjusted: lognormal", adjusted(np.exp)
     yield "Adjusted: half zeros", adjusted(lambda x: np.maximum(x, 0))
     yield "Adjusted: yes/no", adjusted(lambda x: x > 1)
+
+
+def raw_rates(people: np.ndarray) -> Iterator[tuple[str, Made]]:
+    """Yield rates of Poisson counts as plain numbers, with no word of their population."""
+
+    def rates(counts: Made) -> Made:
+        return lambda rng, patch: {"values": counts(rng, patch)["values"] / people}
+
+    for mean, factor in ((100, 1.8), (20, 1.8), (2, 4), (0.1, 4)):
+        yield f"Rates, with a mean of {mean:g} cases", rates(_counts(people, mean, factor))
 
 
 class Study:
@@ -128,14 +139,17 @@ class Study:
     def __init__(self, xy: np.ndarray) -> None:
         self.xy, self.runner = xy, Runner.of(0, 1, None, False)
         self.layer = PlainLayer(xy, MutedNotes(), self.runner)
-        self.around = Search.of().neighbourhoods(self.layer.units(), MutedNotes(), self.runner)[0]
+        units, search = self.layer.units(), Search.of()
+        self.around = search.neighbourhoods(units, MutedNotes(), self.runner)[0]
+        self.usual = search.usual(units, self.around, self.runner)
 
     def spots(self, values: np.ndarray, **given: Any) -> np.ndarray:
         """Return 1 for a hot unit and −1 for a cold one, in a row for Gi* and one for geoclust."""
         column = prepare_column(self.layer, values, MutedNotes(), self.runner, **given)
         z = figures.gi_star(figures.unit_figures(column, self.around)["value"], self.around)
         classic = np.sign(z) * (stats.false_discovery_control(2 * special.ndtr(-abs(z))) <= 0.05)
-        ours = LocalTests.of(Scored.of(column), self.around, "both").spots(0.05)
+        scored = Scored.of(column, lambda: self.usual)
+        ours = LocalTests.of(scored, self.around, "both").spots(0.05)
         return np.array([classic, ours])[:, column.units.of_row]
 
     def false_alarms(self, made: Made, datasets: int) -> np.ndarray:
@@ -152,6 +166,17 @@ class Study:
         return np.mean(found, axis=0)
 
 
+def _covid(folder: Path) -> pd.DataFrame:
+    return pd.read_csv(folder / "covid_weeks.csv", dtype={"fips": str}).set_index("fips")
+
+
+def real_rates(folder: Path) -> Iterator[tuple[str, np.ndarray, Made]]:
+    """Yield `raw_rates` on the true populations of the 3,107 counties."""
+    counties = Map("conus")
+    people = _covid(folder).groupby("fips")["population"].first()[counties.layer["fips"]]
+    return ((name, counties.xy, made) for name, made in raw_rates(people.to_numpy(float)))
+
+
 def real(folder: Path) -> Iterator[tuple[str, np.ndarray, Made]]:
     """Yield real counts, whose risks are shuffled and whose cases are drawn afresh."""
 
@@ -165,8 +190,7 @@ def real(folder: Path) -> Iterator[tuple[str, np.ndarray, Made]]:
 
         return name, units.centroid.get_coordinates().to_numpy(), made
 
-    counties = Map("conus").layer
-    weeks = pd.read_csv(folder / "covid_weeks.csv", dtype={"fips": str}).set_index("fips")
+    counties, weeks = Map("conus").layer, _covid(folder)
     for day in ("2020-04-05", "2020-06-28"):
         week = weeks[weeks["week_ending"] == day].loc[counties["fips"]]
         yield shuffled(f"COVID-19, week to {day}", counties, week["cases"], week["population"])
@@ -182,16 +206,18 @@ def real(folder: Path) -> Iterator[tuple[str, np.ndarray, Made]]:
 def main() -> None:
     """Print the percentages, with half as many data sets for the power."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("study", choices=["made-up", "harder", "real"])
+    parser.add_argument("study", choices=["made-up", "harder", "real", "rates"])
     parser.add_argument("datasets", type=int, nargs="?", default=1000)
     parser.add_argument("word", nargs="?", default="")
     given = parser.parse_args()
     header = ["Column", "Any spot by chance: Gi*", "geoclust"]
-    if given.study == "real":
-        rows = real(Path(os.environ["GEOCLUST_REFERENCE_DATA"]) / "real")
+    if given.study in ("real", "rates"):
+        folder = Path(os.environ["GEOCLUST_REFERENCE_DATA"]) / "real"
+        rows = real(folder) if given.study == "real" else real_rates(folder)
     else:
         xy, columns = Map("counties").xy, made_up if given.study == "made-up" else harder
         rows = ((name, xy, made) for name, made in columns(xy))
+    if given.study != "real":
         header += ["Share of a patch found: Gi*", "geoclust"]
     print(f"| {' | '.join(header)} |\n|{' --- |' * len(header)}")
     for name, xy, made in rows:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -12,7 +13,7 @@ from geoclust.catalogue.docstrings import documented
 from geoclust.catalogue.spelling import Remedy, analysis
 from geoclust.errors import InputError, Notes, listing
 from geoclust.execution.runner import Runner
-from geoclust.methods.hot_spots import figures
+from geoclust.methods.hot_spots import figures, words
 from geoclust.methods.hot_spots.design import Search
 from geoclust.methods.hot_spots.outliers import outliers
 from geoclust.methods.hot_spots.result import HotSpotsResult
@@ -99,9 +100,13 @@ def find_hot_spots(
     # A user's own neighbours are rows, so only those found by distance can be places.
     merged = column if search.has_links else by_place(column, notes)
     around, others = search.neighbourhoods(merged.units, notes, runner)
-    scored = Scored.of(merged)
+    scored = Scored.of(merged, lambda: search.usual(merged.units, around, runner))
     tested = LocalTests.of(scored, around, search.direction)
-    spots = tested.spots(search.alpha)
+    spots, trace = tested.spots(search.alpha), scored.rates.trace if scored.rates else None
+    if trace:
+        unallowed = LocalTests.of(replace(scored, rates=None), around, search.direction)
+        if lost := int(((unallowed.spots(search.alpha) != 0) & (spots == 0)).sum()):
+            notes.add(words.raw_rates_note(trace, lost))
     unlike, labels = outliers(scored, around, spots), around.areas(spots, scored.scores)
     units = column.units
     if merged is not column:  # each row takes the answer of its place, and keeps its own figures
@@ -137,6 +142,7 @@ def find_hot_spots(
         extra_variance=None if scored.law is None else scored.law.variance,
         _figures=pd.DataFrame(shown | {"gi_star": figures.gi_star(shown["value"], around)}),
         _population=column.population,
+        _raw_rates=trace,
         _of_row=units.of_row,
         _rows=units.rows,
         _places=places,
@@ -144,8 +150,8 @@ def find_hot_spots(
     )
 
 
-def _worded(units: Units, sides: np.ndarray, words: list[str | None], name: str) -> pd.Series:
+def _worded(units: Units, sides: np.ndarray, texts: list[str | None], name: str) -> pd.Series:
     """Give each row the word for its unit's side: the first for 0, then those for 1 and −1."""
     codes = np.r_[sides % 3, -1][units.of_row]
-    array = pd.Series(words, dtype=str).array.take(codes, allow_fill=True)
+    array = pd.Series(texts, dtype=str).array.take(codes, allow_fill=True)
     return pd.Series(array, units.index, name=name)

@@ -14,11 +14,11 @@ from geoclust.catalogue.analyses.hot_spots import DIRECTION, RADIUS
 from geoclust.catalogue.spelling import option
 from geoclust.errors import InputError, Notes, counted
 from geoclust.execution.runner import Runner
-from geoclust.methods.hot_spots.neighbourhoods import Neighbourhoods
+from geoclust.methods.hot_spots.neighbourhoods import MEMBERS, Neighbourhoods
 from geoclust.prepare.links import links_among
 from geoclust.prepare.units import Units
 
-_MEMBERS, _FEWEST_MEMBERS = 12, 6
+_FEWEST_MEMBERS = 6
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Search:
             self._check_radius(around.sizes, units.unit, notes)
             return around, f"all others within {self.radius:,.10g} {units.unit}"
         if weights is None:
-            weights = min(max(n // 16, _FEWEST_MEMBERS), _MEMBERS, n - 1) - 1
+            weights = min(max(n // 16, _FEWEST_MEMBERS), MEMBERS, n - 1) - 1
         if self.has_links:
             around = Neighbourhoods.of_links(links_among(units, weights, notes, runner))
             rule = f"{weights} neighbours" if isinstance(weights, str) else "given neighbours"
@@ -76,6 +76,12 @@ class Search:
             )
         around = Neighbourhoods.around(units.coords, units.noise, runner, size=weights + 1)
         return around, f"its {counted(weights, 'nearest other')}"
+
+    def usual(self, units: Units, around: Neighbourhoods, runner: Runner) -> Neighbourhoods:
+        """Return neighbourhoods of the usual size, which the search's own often are."""
+        if self.weights is None and self.radius is None and around.sizes.min() >= MEMBERS:
+            return around
+        return Neighbourhoods.around(units.coords, units.noise, runner, size=MEMBERS)
 
     def _check_radius(self, sizes: np.ndarray, unit: str, notes: Notes) -> None:
         given, n = f"{option('radius', self.radius)} is in {unit}, and", len(sizes)

@@ -14,6 +14,8 @@ from geoclust.kernels.boxes import build_tree
 from geoclust.kernels.neighbourhoods import find_runs, join_areas, sum_runs, tally_classes
 from geoclust.kernels.ranked import LEAF
 
+MEMBERS = 12  # of the usual neighbourhood
+
 
 @dataclass(frozen=True)
 class Neighbourhoods:
@@ -78,6 +80,10 @@ class Neighbourhoods:
             values = np.add.reduceat(values, self.firsts[:-1])
         sum_runs(self.starts, self.runs, values, sums)
         return self.of_places(sums)
+
+    def means(self, values: np.ndarray) -> np.ndarray:
+        """Average the values over each neighbourhood."""
+        return self.sums(values) / self.sizes
 
     def tally(self, classes: np.ndarray, origins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the keys and the ends of `tally_classes`, which are for places."""

@@ -95,6 +95,7 @@ class HotSpotsResult(Result):
     unit: str
     _figures: pd.DataFrame  # a row for each unit
     _population: np.ndarray | None
+    _raw_rates: str | None  # the trace of small populations that was allowed for
     _rows: np.ndarray  # each unit's first row
     _of_row: np.ndarray  # each row's unit, or -1
     _of_events: bool

@@ -97,14 +97,14 @@ class SumLaws:
         table = pools.table(owners, used - origins[owners], tilts, len(scores) * free)
         return cls(neighbourhoods, table, rows, ends, tilts)
 
-    def tail(self, scores: np.ndarray, side: int, *, lattice: bool = False) -> np.ndarray:
-        """Return the chance of a sum as high (``side`` 1) or as low (−1) as that of the scores.
+    def tail(self, sums: np.ndarray, side: int, *, lattice: bool = False) -> np.ndarray:
+        """Return the chance of a sum of scores as high (``side`` 1) or as low (−1) as each unit's.
 
         Scores on a ``lattice`` differ by whole numbers within each class. Their few possible sums
         would make the test too cautious, so a tie counts as half (the mid-p).
         """
         around, spans = self.neighbourhoods, self.tilts
-        sums = around.sums(scores)[around.firsts[:-1]]
+        sums = sums[around.firsts[:-1]]
         shifts = [0.0]
         if lattice:  # Daniels's (1987) second continuity correction, with the tie and without
             shifts, spans = [-0.5, 0.5], 2 * np.sinh(np.clip(spans / 2, -300, 300))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from geoclust.methods.hot_spots.neighbourhoods import Neighbourhoods
+from geoclust.methods.hot_spots.raw_rates import FEWEST_UNITS, RawRates
 from geoclust.methods.hot_spots.tails import SumLaws
 from geoclust.nulls.extra_variance import CountLaw, fit_extra_variance
 from geoclust.nulls.scores import count_scores, rank_scores, size_classes
@@ -29,18 +31,23 @@ class Scored:
     law: CountLaw | None = None  # of counts
     # The scores less what their class's shape alone adds, where classes may differ in shape.
     upright: np.ndarray | None = None
+    rates: RawRates | None = None  # of numbers that behave as rates over unknown populations do
 
     @classmethod
-    def of(cls, column: Column) -> Scored:
+    def of(cls, column: Column, near: Callable[[], Neighbourhoods]) -> Scored:
+        """Score a column. ``near`` gives the neighbourhoods in which to look for `RawRates`."""
         strata = Strata.of(column.strata, len(column))
         if column.kind == "counts":
             return cls._of_counts(column, strata)
         if column.kind == "yes_no":
             return cls(column, column.values - strata.means(column.values), strata.codes)
-        values, upright = residuals(column), None
+        values, upright, rates = residuals(column), None, None
+        scores = rank_scores(values, strata.codes)
         if column.population is not None:  # means over few people have another shape
             upright = rank_scores(values, crossed([strata.codes, size_classes(column.population)]))
-        return cls(column, rank_scores(values, strata.codes), strata.codes, None, upright)
+        elif len(column) >= FEWEST_UNITS:
+            rates = RawRates.detect(column.values, values - strata.means(values), scores, near())
+        return cls(column, scores, strata.codes, None, upright, rates)
 
     @classmethod
     def _of_counts(cls, column: Column, strata: Strata) -> Scored:
@@ -76,12 +83,14 @@ class LocalTests(NamedTuple):
         """Correct each side alone, or hot spots would lend their significance to cold ones."""
         column, sides, found = scored.column, SIDES[direction], []
         laws = SumLaws.of(scored.scores, scored.classes, around, free=scored.law is not None)
+        sums = around.sums(scored.scores)
         for side in sides:
             least = 0.0 if scored.law is None else _count_tail(column, scored.law, around, side)
-            p = np.maximum(laws.tail(scored.scores, side, lattice=column.kind == "yes_no"), least)
+            own = sums if scored.rates is None else scored.rates.sums(scored.scores, around, side)
+            p = np.maximum(laws.tail(own, side, lattice=column.kind == "yes_no"), least)
             q = _benjamini_hochberg(p)
             if scored.upright is not None:  # a side has spots only if it has some with no lean
-                upright = np.maximum(laws.tail(scored.upright, side), least)
+                upright = np.maximum(laws.tail(around.sums(scored.upright), side), least)
                 q = np.maximum(q, _benjamini_hochberg(upright).min())
             found.append(np.minimum(len(sides) * np.array([p, q]), 1))
         first = found[0][0] <= found[-1][0]

@@ -38,6 +38,16 @@ def subject(result: HotSpotsResult) -> str:
     return repr(result.column)
 
 
+def raw_rates_note(trace: str, lost: int) -> str:
+    """Say how numbers behave like rates over small populations, and how many spots that cost."""
+    seen = "Neighbours differ more in some parts of the map than in others"
+    return (
+        f"{'High values lie among zeros' if trace == 'zeros' else seen}, as rates do where few "
+        f"people live. That could explain {counted(lost, 'unit')} which would otherwise be "
+        f"marked. If these values are rates, test the cases with {option('population')} instead."
+    )
+
+
 def headline(result: HotSpotsResult) -> str:
     """Return the opening of the answer."""
     return f"{result.verdict.capitalize()} ({p_clause(result.pvalue)})."
@@ -122,6 +132,8 @@ def methods(result: HotSpotsResult) -> str:
     if result.kind == "counts":
         among, name = "among units of like size", _MODELS[str(result.model)]
         floor = f" No p-value was taken below the {name} tail of the neighbourhood's cases."
+    elif result._raw_rates:
+        floor = _RAW_RATES[result._raw_rates]
     rate, sought = f"{100 * result.alpha:g}%", _SPOTS[result.direction].replace(" or ", " and ")
     if result.direction == "both":
         rate = f"{50 * result.alpha:g}% on each side"
@@ -135,6 +147,15 @@ def methods(result: HotSpotsResult) -> str:
 
 
 _MODELS = {"poisson": "Poisson", "binomial": "binomial"}
+_SCALED = (
+    " Where the scores varied more among neighbours than over the whole map, each sum was first "
+    "scaled down by their local standard deviation."
+)
+_RAW_RATES = {
+    "noise": _SCALED,
+    "zeros": f"{_SCALED} Zeros did not count towards a cold spot, and if most values were zero, a "
+    "hot spot's mean had to lie three standard errors above the map's.",
+}
 
 
 def _noun(result: HotSpotsResult) -> str:

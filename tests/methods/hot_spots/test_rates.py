@@ -65,6 +65,26 @@ def test_skewed_numbers_leave_no_spots_once_they_are_adjusted(name):
     assert 40 * ours <= reference.binomial_range(40)[1]
 
 
+RATES = dict(study.raw_rates(study.four_towns(XY)))
+
+
+@pytest.mark.parametrize("name", RATES)
+def test_rates_with_no_population_seldom_make_spots(name):
+    classic, ours = counties().false_alarms(RATES[name], 60)
+    assert 60 * ours <= reference.binomial_range(60)[1] < 60 * classic
+
+
+def test_a_patch_is_found_in_rates_with_no_population():
+    assert counties().power(RATES["Rates, with a mean of 2 cases"], 20)[1] > 0.5
+
+
+@pytest.mark.slow
+def test_rates_over_the_true_populations_seldom_make_spots():
+    for name, xy, made in study.real_rates(reference.external("real")):
+        ours = study.Study(xy).false_alarms(made, 60)[1]
+        assert 60 * ours <= reference.binomial_range(60)[1], name
+
+
 def test_households_that_share_their_risk_make_no_spots():
     case = dict(ordinary.cases(Map("counties")))["Households that share their risk"]
     assert 30 * ordinary.rate(case, "hot_spots", 30) <= reference.binomial_range(30)[1]
