@@ -14,11 +14,11 @@ import pandas as pd
 from geoclust.catalogue.spelling import Remedy
 from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.prepare import cells
+from geoclust.prepare.period_names import MONTHS, YEARS, respelled
 from geoclust.prepare.values import subject
 
 DAY = 86_400  # seconds
 
-_MONTHS = "january february march april may june july august september october november december"
 _CLOCK = re.compile(
     r"[t\s,]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?m\.?)?"
     r"\s*(?:[a-z]{1,4})?\s*(?:[+-]\d\d?:?(?:\d\d)?)?$"
@@ -33,14 +33,17 @@ _FORMS = [
         ("day", rf"(?P<d>\d\d?)(?:st|nd|rd|th)?~*{_NAME}~*(?P<y>\d{{4}}|\d\d)"),
         ("day", rf"{_NAME}~*(?P<d>\d\d?)(?:st|nd|rd|th)?~+(?P<y>\d{{4}})"),
         ("day", rf"(?P<y>\d{{4}})~{_NAME}~(?P<d>\d\d?)"),
+        ("day", r"(?P<y>\d{4})[年년] ?(?P<m>\d\d?)[月월] ?(?P<d>\d\d?)[日일]"),
         ("week", r"(?P<y>\d{4})~?(?:w|wk|week) ?(?P<w>\d\d?)"),
         ("week", r"(?:w|wk|week) ?(?P<w>\d\d?)~+(?P<y>\d{4})"),
-        ("month", r"(?P<y>\d{4})(?:[-/_\s]|~?m)(?P<m>\d\d?)"),
+        ("month", r"(?P<y>\d{4})(?:[-/_\s]|~?mm?)(?P<m>\d\d?)"),
+        ("month", r"(?P<y>\d{4})[年년] ?(?P<m>\d\d?)[月월]"),
         ("month", r"(?P<m>\d\d?)[-/](?P<y>\d{4})"),
         ("month", rf"{_NAME}~*(?P<y>\d{{4}})"),
         ("month", rf"(?P<y>\d{{4}})~+{_NAME}"),
         ("quarter", r"(?P<y>\d{4})~?q(?P<q>[1-4])"),
         ("quarter", r"q(?P<q>[1-4])~*(?P<y>\d{4})"),
+        ("year", r"(?P<y>\d{4})(?:年度?|년|jj00)"),
     )
 ]
 _PERIOD_GRAINS = {"W": "week", "M": "month", "Q": "quarter", "Y": "year", "A": "year"}
@@ -81,17 +84,19 @@ def read_dates(series: pd.Series, notes: Notes) -> Dates:
         raise InputError(f"{where} is empty. Name a column of dates or of numbered periods.")
     codes = np.append(np.where(known, known.cumsum() - 1, -1), -1)[codes]
     values = [value for value, kept in zip(values, known, strict=True) if kept]
-    if not any(_number(value) is None for value in values):
-        numbers = np.array([_number(value) for value in values], float)
+    plain = respelled(values, where, notes)
+    if not any(_number(value) is None for value in plain):
+        numbers = np.array([_number(value) for value in plain], float)
         return Dates(codes, values, *_from_numbers(numbers, where, notes))
-    return Dates(codes, values, *_from_text(values, series, notes))
+    return Dates(codes, values, *_from_text(plain, series, notes))
 
 
 def spells_a_date(text: str) -> bool:
     """Tell whether a text, such as a column's name, has the form of a date or a year."""
     parts = (_fields(text) or ("", {}))[1]
-    month = any(name.startswith(parts.get("name", "")) for name in _MONTHS.split())
-    return bool((parts and month) or re.fullmatch(r"(?:19|20)\d\d(?:[0-5]\d(?:[0-3]\d)?)?", text))
+    month = any(name.startswith(parts.get("name", "")) for name in MONTHS.split())
+    digits = re.fullmatch(r"(?:19|20)\d\d(?:[0-5]\d(?:[0-3]\d)?)?", text)
+    return bool((parts and month) or digits or YEARS.fullmatch(text))
 
 
 def _is_blank(value: Any) -> bool:
@@ -175,9 +180,9 @@ def _day(parts: dict[str, str], day_first: bool) -> dt.date:
         return _week(year, int(parts["w"]))
     if "a" in parts:
         return dt.date(year, *(int(parts[key]) for key in ("ba" if day_first else "ab")))
-    month = 3 * int(parts["q"]) - 2 if "q" in parts else int(parts.get("m", 0))
+    month = 3 * int(parts["q"]) - 2 if "q" in parts else int(parts.get("m", 1))
     if "name" in parts:
-        month = [name.startswith(parts["name"]) for name in _MONTHS.split()].index(True) + 1
+        month = [name.startswith(parts["name"]) for name in MONTHS.split()].index(True) + 1
     return dt.date(year, month, int(parts.get("d", 1)))
 
 

@@ -120,7 +120,11 @@ def prepare_periods(series: pd.Series, period: str | None, notes: Notes) -> Peri
 
 def in_periods_of(series: pd.Series, text: str) -> tuple[np.ndarray, float]:
     """Number a column's times and a typed one alike, in periods as long as the typed one names."""
-    own, typed = (read_dates(one, Notes()) for one in (series, pd.Series([text], name=series.name)))
+    own = read_dates(series, Notes())
+    if text in own.values:  # such as 2011/12, which alone would be a month
+        typed = own._replace(moments=own.moments[[own.values.index(text)]])
+    else:
+        typed = read_dates(pd.Series([text], name=series.name), Notes())
     if "number" in (own.grain, typed.grain):
         raise InputError(f"{subject(series, 'time')} holds no dates to compare with {text}.")
     step = _Step(1) if ":" in text else _STEPS[typed.grain]
@@ -220,6 +224,8 @@ def _timeline(dates: Dates, step: _Step, edges: np.ndarray, numbers: np.ndarray 
         sample = dates.values[0]
         if len(given) == len(days) == len(dates.values) and _sorts(given):
             labels = pd.Index([given[number] for number in range(len(days))])
+            if dates.grain == "year" and isinstance(sample, str):  # such as 2012/13
+                texts = tuple(map(str.strip, labels))
         elif isinstance(sample, str) and sample == texts[numbers[0]]:
             labels = pd.Index(texts)
         elif dates.grain == "year":
