@@ -16,13 +16,15 @@ _PREFIX = re.compile(r"(?:(\d{3})[0-9A-Z]{2,4}US|(?:19|20)\d\d([ASZ]\d{4}))(?=\w
 _SCIENTIFIC = re.compile(r"\d[.,]\d+E\+\d\d", re.IGNORECASE)
 _NUMBER = re.compile(r"'?0*(\d+)(?:\.(\d*?)0*)?")
 _CODE = r"([A-Za-z]{0,4}\d\w*?)"
-# What a key may hold besides its code, which is the pattern's first group.
+# What a key may hold besides its code, which is the pattern's groups.
 _EXTRAS = (
     ("name", re.compile(rf"[(\[]?{_CODE}[-–—:.,;_|/)\] ]+.*[^\W\d_].*")),
     ("name", re.compile(r"(\d{3,})[^\W\d_]{2}.*")),
     ("name", re.compile(rf".*[^\W\d_].*?[-–—:,;_|/(\[ ]{_CODE}[)\]]?")),
     ("check digit", re.compile(r"(\d{4,})[-./ ]?\d")),
     ("letters", re.compile(r"[A-Za-z]{1,4}(\d{3,})")),
+    ("spaces and marks", re.compile(r"(\w+)[-./ ](\w+)(?:[-./ ](\w+))?(?:[-./ ](\w+))?")),
+    *(("final zeros", re.compile(rf"(\d{{2,}})0{{{count}}}")) for count in range(2, 8)),
 )
 
 
@@ -105,7 +107,8 @@ def codes_within(keys: list[str], others: list[str]) -> CodesWithin | None:
     """Find the ``others`` inside keys that also hold one of the `_EXTRAS`, if one to one."""
     distinct, others = list(dict.fromkeys(keys)), list(set(others))
     for extra, pattern in _EXTRAS:
-        codes = {key: parts[1] for key in distinct if (parts := pattern.fullmatch(key))}
+        matches = filter(None, map(pattern.fullmatch, distinct))
+        codes = {parts.string: "".join(parts.groups("")) for parts in matches}
         ours, theirs = comparable(list(codes.values()), others)
         wanted = set(theirs)
         found = [code for code in ours if code in wanted]

@@ -95,6 +95,11 @@ def test_a_row_with_a_long_remark_is_data_wherever_it_stands(heard, place):
     assert (table["cases"].tolist(), said) == (VALUES, "")
 
 
+def test_the_rule_of_a_markdown_table_is_not_a_unit(heard):
+    rows = [f"| {line.replace(',', ' | ')} |" for line in lines()]
+    assert heard([rows[0], "|---|---|", *rows[1:]])[0]["cases"].tolist() == VALUES
+
+
 def test_the_last_row_of_a_header_is_not_a_unit(heard):
     rows = [f"Lugar {chr(65 + n % 26)}{chr(97 + n // 26)},{v}" for n, v in enumerate(VALUES)]
     table, _ = heard(["Tabela 1", "Estado,Ano", "Estado,2020", *rows])
@@ -115,6 +120,9 @@ def test_a_row_of_one_digit_far_from_the_rest_is_doubted(heard, code):
         ("{}", "{} 25 de Mayo", "name"),
         ("{}", "{}札幌市", "name"),
         ("GM{}", "{}", "letters"),
+        ("33{}", "33-{}", "spaces and marks"),
+        ("AB {}", "AB{}", "spaces and marks"),
+        ("{}", "{}000", "final zeros"),
     ],
 )
 def test_a_key_may_hold_more_than_its_code(ours, theirs, extra):

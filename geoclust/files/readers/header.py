@@ -124,7 +124,7 @@ def is_labels(row: Row, above: list[Row], below: list[Row]) -> bool:
         if not cells.is_gap(label) or (restated and label[:1] == "(" and label.islower())
     }
     if not words:
-        return bool(over_numbers) and len(below) > 2 and all(text in "-–—" for text in row.cells)
+        return bool(over_numbers) and len(below) > 2 and not "".join(row.cells).strip("-–—")
     if over_text and all(
         _NO_NAME.fullmatch(label) or label in header.cells for label, _ in over_text
     ):
