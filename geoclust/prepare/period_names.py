@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import takewhile
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,16 +14,17 @@ import numpy as np
 from geoclust.errors import InputError, Notes
 
 MONTHS = "january february march april may june july august september october november december"
-YEARS = re.compile(r"(?:fy ?)?((?:19|20)\d\d) ?[-–/_] ?(\d\d|(?:19|20)\d\d)")
+_YEAR = r"(?:19|20)\d\d"
+YEARS = re.compile(rf"(?:fy ?)?({_YEAR}) ?[-–/_] ?(\d\d|{_YEAR})")
 
 _Reading = tuple[list[str], str] | None  # each value in a plain form, and how it was read
 
 
 def respelled(values: list[Any], where: str, notes: Notes) -> list[Any]:
     """Write a column's distinct times in forms that can each be read alone."""
-    if not all(isinstance(value, str) for value in values):
+    if not all(isinstance(value, str | Real) for value in values):
         return values
-    texts = [value.strip().casefold() for value in values]
+    texts = [str(value).strip().casefold().removesuffix(".0") for value in values]
     for form, read in _FORMS:
         parts = [found.groups() for found in takewhile(bool, map(form.fullmatch, texts)) if found]
         if len(parts) == len(texts) and (reading := read(parts, where)):
@@ -65,6 +68,45 @@ def _months(parts: list[tuple[str, ...]], where: str) -> _Reading:
     return [f"{year}-{month:02}" for year, month in dates], "a month followed by a year"
 
 
+def _quarters(parts: list[tuple[str, ...]], where: str) -> _Reading:
+    """Tell 20241 from a workbook's date, whose last digit would not always be 1 to 4."""
+    if len(parts) < 3:
+        return None
+    return [f"{year}Q{quarter}" for year, quarter in parts], "a year followed by a quarter"
+
+
+def _moments(parts: list[tuple[str, ...]], where: str) -> _Reading:
+    return ["{}-{}-{} {}:{}".format(*own) for own in parts], "dates with times"
+
+
+def _year_last(parts: list[tuple[str, ...]], where: str) -> _Reading:
+    if all(_dates(("".join(own) for own in parts), "%Y%m%d")):
+        return None
+    return ["/".join(own) for own in parts], "dates with the year last"
+
+
+def _short_years(parts: list[tuple[str, ...]], where: str) -> _Reading:
+    """Refuse dates that seem to start with two digits of a year, since nothing proves it."""
+    texts = ["".join(own) for own in parts]
+    days = list(filter(None, _dates(texts, "%y%m%d")))
+    # Read the other way, their days would be years or weeks, and would leave great gaps.
+    years, months, of_month = (len({own[at] for own in parts}) for at in range(3))
+    if len(days) == len(texts) and months > 1 and of_month > max(12, 3 * years):
+        raise InputError(
+            f"{where} seems to hold dates such as {days[0]:%Y-%m-%d} with only two digits of the "
+            "year, which can be read in several ways. Write the years with four digits."
+        )
+    return None
+
+
+def _dates(texts: Iterable[str], form: str) -> Iterator[dt.datetime | None]:
+    for text in texts:
+        try:
+            yield dt.datetime.strptime(text, form)
+        except ValueError:
+            yield None
+
+
 def _numbered(parts: list[tuple[str, ...]], where: str) -> _Reading:
     if len({word for word, _ in parts}) > 1:
         return None
@@ -75,5 +117,9 @@ _FORMS: list[tuple[re.Pattern[str], Callable[[list[tuple[str, ...]], str], _Read
     (YEARS, _spans),
     (re.compile(r"(\d{4})[-/_ ](\d\d?)"), _weeks),
     (re.compile(r"([a-z]{3})-(\d\d)"), _months),
+    (re.compile(rf"({_YEAR})([1-4])"), _quarters),
+    (re.compile(rf"({_YEAR})(0\d|1[0-2])([0-3]\d)([0-2]\d)([0-5]\d)(?:[0-5]\d)?"), _moments),
+    (re.compile(rf"([0-3]?\d)([0-3]\d)({_YEAR})"), _year_last),
+    (re.compile(r"(\d\d)[-/.]?(\d\d)[-/.]?(\d\d)"), _short_years),
     (re.compile(r"(day|week|wk|w|month|quarter|q|period|year|fy)[-_ ]?(\d{1,4})"), _numbered),
 ]

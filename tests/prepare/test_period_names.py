@@ -28,6 +28,9 @@ def timeline(values, name="when"):
         ("Nov-99, Dec-99, Jan-00", "1 month", "1999-11 to 2000-01"),
         ("2020年11月, 2020年12月, 2021年1月", "1 month", "2020-11 to 2021-01"),
         ("2020年1月9日, 2020年1月10日, 2020年1月11日", "1 day", "2020-01-09 to 2020-01-11"),
+        ("20204, 20211, 20212", "1 quarter", "2020Q4 to 2021Q2"),
+        ("202001301200, 202001311200, 202002011200", "1 day", "2020-01-30 to 2020-02-01"),
+        ("30012020, 31012020, 1022020", "1 day", "2020-01-30 to 2020-02-01"),
         ("Week 9, Week 10, Week 11", "1 period", "9 to 11"),
     ],
 )
@@ -56,3 +59,11 @@ def test_names_that_leave_a_doubt_are_refused(values, cause):
 def test_a_filter_reads_a_financial_year_as_its_column_does(tmp_path):
     (tmp_path / "t.csv").write_text("year,cases\n2009/10,1\n2010/11,2\n2011/12,3\n2012/13,4\n")
     assert geoclust.read(tmp_path / "t.csv", where="year>=2011/12")["cases"].tolist() == [3, 4]
+
+
+@pytest.mark.parametrize("form", ["%y%m%d", "%y-%m-%d"])
+def test_dates_that_start_with_a_short_year_are_not_guessed(form):
+    days = pd.Series(pd.date_range("2020-01-01", periods=90), name="when")
+    with pytest.raises(InputError, match="only two digits of the year"):
+        prepare_periods(days.dt.strftime(form), None, Notes())
+    assert len(prepare_periods(days.dt.strftime("%d-%m-%y"), None, Notes()).timeline) == 90
