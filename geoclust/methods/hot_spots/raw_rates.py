@@ -52,8 +52,8 @@ class RawRates:
         """Return each neighbourhood's sum of scores, less what small populations could explain."""
         sums = around.sums(np.where(self.zeros, 0, scores) if side < 0 else scores)
         sums /= np.sqrt(np.maximum(around.means(self.noise), 1))
-        if side > 0 and self.zeros.mean() > 0.5:
-            # Among so many zeros, even a town whose rate is the map's own has high ranks.
+        if side > 0 and self.zeros.any():
+            # Among zeros, even a town whose rate is the map's own has high ranks.
             mean = around.means(self.deviations)
             variance = np.maximum(around.means(self.deviations**2) - mean**2, 0)
             above = mean * np.sqrt(around.sizes - 1) > _ABOVE * np.sqrt(variance)

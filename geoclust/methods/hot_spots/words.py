@@ -153,8 +153,8 @@ _SCALED = (
 )
 _RAW_RATES = {
     "noise": _SCALED,
-    "zeros": f"{_SCALED} Zeros did not count towards a cold spot, and if most values were zero, a "
-    "hot spot's mean had to lie three standard errors above the map's.",
+    "zeros": f"{_SCALED} Zeros did not count towards a cold spot, and a hot spot's mean had to lie "
+    "three standard errors above the map's.",
 }
 
 

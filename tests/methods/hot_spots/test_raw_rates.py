@@ -16,7 +16,7 @@ def county(cases_in_country):
     return grid.assign(rate=cases / people)
 
 
-@pytest.mark.parametrize("given", [{}, {"weights": "queen"}, {"radius": 2}])
+@pytest.mark.parametrize("given", [{}, {"weights": "queen"}, {"radius": 2}, {"weights": 60}])
 def test_zeros_in_empty_country_are_no_cold_spot(given):
     result = county(0.2).clust.hot_spots("rate", **given)
     assert result.verdict == "not significant"
