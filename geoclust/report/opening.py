@@ -61,7 +61,7 @@ def opening(found: Findings) -> Opening:
     start = f"Allowing for {allowed}, {subject} {found.verb}" if allowed else start
     tests = found.hot_spots, found.scan
     local = [one.pvalue or 0.0 for one in tests if one and one.verdict == "clustered"]
-    verdict, caveat = "not significant", _rate_caveat(found)
+    verdict, caveat = "not significant", f"The tests do not say why. {_rate_caveat(found)}"
     if whole.verdict == "clustered":
         verdict, lead = "clustered", f"Yes: {strength_word(whole.strength or 0)}ly clustered"
         why = "nearby units are more alike"
@@ -84,7 +84,7 @@ def opening(found: Findings) -> Opening:
             "several tries."
         )
     elif whole.verdict == "dispersed":
-        verdict, lead, caveat = "dispersed", "No: dispersed", ""
+        verdict, lead, caveat = "dispersed", "No: dispersed", _rate_caveat(found, "look dispersed")
         first = (
             f"{start} dispersed ({test}): nearby {found.noun}s are less alike than chance explains."
         )
@@ -129,14 +129,14 @@ def _when(result: SpaceTimeScanResult) -> str:
     )
 
 
-def _rate_caveat(found: Findings) -> str:
+def _rate_caveat(found: Findings, effect: str = "cluster") -> str:
     column = found.column
     if column.kind in _RATES and column.strata is None and column.population is None:
         return (
-            f"The tests do not say why. {_RATES[column.kind]}, small populations alone can make it "
-            "cluster, and the counts behind it should be tested."
+            f"{_RATES[column.kind]}, small populations alone can make it {effect}, and the counts "
+            "behind it should be tested."
         )
-    return "The tests do not say why."
+    return ""
 
 
 def _where(found: Findings) -> list[str]:

@@ -96,6 +96,12 @@ def test_a_chessboard_is_dispersed(answer):
     assert lead == "No: dispersed"
 
 
+def test_dispersed_rates_are_told_that_small_populations_can_do_that(built):
+    rates = poisson(20 + 10 * ((GRID["row"] + GRID["column"]) % 2).to_numpy()) / 7
+    opening = built(GRID.assign(rate=rates), "rate", **QUICK | {"population": None}).opening()
+    assert "small populations alone can make it look dispersed" in opening.caveat
+
+
 @pytest.mark.slow
 def test_three_tests_together_say_yes_on_few_random_maps(answer):
     leads = [answer(poisson(20, seed), seed=seed)[1] for seed in range(200)]
