@@ -109,6 +109,8 @@ def codes_within(keys: list[str], others: list[str]) -> CodesWithin | None:
     for extra, pattern in _EXTRAS:
         matches = filter(None, map(pattern.fullmatch, distinct))
         codes = {parts.string: "".join(parts.groups("")) for parts in matches}
+        if not codes:
+            continue
         ours, theirs = comparable(list(codes.values()), others)
         wanted = set(theirs)
         found = [code for code in ours if code in wanted]
