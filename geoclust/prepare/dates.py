@@ -14,7 +14,7 @@ import pandas as pd
 from geoclust.catalogue.spelling import Remedy
 from geoclust.errors import InputError, Notes, counted, listing
 from geoclust.prepare import cells
-from geoclust.prepare.period_names import MONTHS, YEARS, respelled
+from geoclust.prepare.period_names import MONTHS, YEARS, full_year, respelled
 from geoclust.prepare.values import subject
 
 DAY = 86_400  # seconds
@@ -173,9 +173,7 @@ def _fields(text: str) -> tuple[str, dict[str, str], int] | None:
 
 
 def _day(parts: dict[str, str], day_first: bool) -> dt.date:
-    year = int(parts["y"])
-    if len(parts["y"]) == 2:
-        year += 2000 if year < 50 else 1900
+    year = full_year(parts["y"])
     if "w" in parts:
         return _week(year, int(parts["w"]))
     if "a" in parts:

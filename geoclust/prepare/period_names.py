@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from itertools import takewhile
 from numbers import Real
 from typing import Any
@@ -34,6 +34,11 @@ def respelled(values: list[Any], where: str, notes: Notes) -> list[Any]:
     return values
 
 
+def full_year(digits: str) -> int:
+    """Read a year. One of two digits is taken to lie between 1950 and 2049."""
+    return 1950 + (int(digits) + 50) % 100 if len(digits) == 2 else int(digits)
+
+
 def _spans(parts: list[tuple[str, ...]], where: str) -> _Reading:
     """Read financial and school years, and runs of years. Months would not all be as long."""
     lengths = {(int(last) - int(first)) % 100 for first, last in parts}
@@ -61,7 +66,7 @@ def _months(parts: list[tuple[str, ...]], where: str) -> _Reading:
     names = [month[:3] for month in MONTHS.split()]
     if not {month for month, _ in parts} <= set(names):
         return None
-    dates = [(1950 + (int(year) + 50) % 100, names.index(month) + 1) for month, year in parts]
+    dates = [(full_year(year), names.index(month) + 1) for month, year in parts]
     steps = np.diff(np.unique([12 * year + month for year, month in dates]))
     if set(steps) not in ({1}, {3}):
         return None
@@ -80,18 +85,18 @@ def _moments(parts: list[tuple[str, ...]], where: str) -> _Reading:
 
 
 def _year_last(parts: list[tuple[str, ...]], where: str) -> _Reading:
-    if all(_dates(("".join(own) for own in parts), "%Y%m%d")):
+    if all(_dates(parts, "%Y%m%d")):
         return None
     return ["/".join(own) for own in parts], "dates with the year last"
 
 
 def _short_years(parts: list[tuple[str, ...]], where: str) -> _Reading:
     """Refuse dates that seem to start with two digits of a year, since nothing proves it."""
-    texts = ["".join(own) for own in parts]
-    days = list(filter(None, _dates(texts, "%y%m%d")))
     # Read the other way, their days would be years or weeks, and would leave great gaps.
     years, months, of_month = (len({own[at] for own in parts}) for at in range(3))
-    if len(days) == len(texts) and months > 1 and of_month > max(12, 3 * years):
+    if months < 2 or of_month <= max(12, 3 * years):
+        return None
+    if all(days := list(_dates(parts, "%y%m%d"))):
         raise InputError(
             f"{where} seems to hold dates such as {days[0]:%Y-%m-%d} with only two digits of the "
             "year, which can be read in several ways. Write the years with four digits."
@@ -99,10 +104,10 @@ def _short_years(parts: list[tuple[str, ...]], where: str) -> _Reading:
     return None
 
 
-def _dates(texts: Iterable[str], form: str) -> Iterator[dt.datetime | None]:
-    for text in texts:
+def _dates(parts: list[tuple[str, ...]], form: str) -> Iterator[dt.datetime | None]:
+    for own in parts:
         try:
-            yield dt.datetime.strptime(text, form)
+            yield dt.datetime.strptime("".join(own), form)
         except ValueError:
             yield None
 
