@@ -149,7 +149,7 @@ class Study:
         z = figures.gi_star(figures.unit_figures(column, self.around)["value"], self.around)
         classic = np.sign(z) * (stats.false_discovery_control(2 * special.ndtr(-abs(z))) <= 0.05)
         scored = Scored.of(column, lambda: self.usual)
-        ours = LocalTests.of(scored, self.around, "both").spots(0.05)
+        ours = LocalTests.of(scored, scored.laws(self.around), "both").spots(0.05)
         return np.array([classic, ours])[:, column.units.of_row]
 
     def false_alarms(self, made: Made, datasets: int) -> np.ndarray:

@@ -101,12 +101,14 @@ def find_hot_spots(
     merged = column if search.has_links else by_place(column, notes)
     around, others = search.neighbourhoods(merged.units, notes, runner)
     scored = Scored.of(merged, lambda: search.usual(merged.units, around, runner))
-    tested = LocalTests.of(scored, around, search.direction)
+    laws = scored.laws(around)
+    tested = LocalTests.of(scored, laws, search.direction)
     spots, trace = tested.spots(search.alpha), scored.rates.trace if scored.rates else None
     if trace:
-        unallowed = LocalTests.of(replace(scored, rates=None), around, search.direction)
+        unallowed = LocalTests.of(replace(scored, rates=None), laws, search.direction)
         if lost := int(((unallowed.spots(search.alpha) != 0) & (spots == 0)).sum()):
             notes.add(words.raw_rates_note(trace, lost))
+    del laws  # which on a large map would add to the peak of the tables below
     unlike, labels = outliers(scored, around, spots), around.areas(spots, scored.scores)
     units = column.units
     if merged is not column:  # each row takes the answer of its place, and keeps its own figures

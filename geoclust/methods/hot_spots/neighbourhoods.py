@@ -85,6 +85,10 @@ class Neighbourhoods:
         """Average the values over each neighbourhood."""
         return self.sums(values) / self.sizes
 
+    def means_of_others(self, values: np.ndarray) -> np.ndarray:
+        """Average the values over each neighbourhood but its own unit. One alone gets 0."""
+        return (self.sums(values) - values) / np.maximum(self.sizes - 1, 1)
+
     def tally(self, classes: np.ndarray, origins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the keys and the ends of `tally_classes`, which are for places."""
         checkpoint()

@@ -21,7 +21,7 @@ def outliers(scored: Scored, around: Neighbourhoods, spots: np.ndarray) -> np.nd
     the other side of the map's middle.
     """
     scores, sides = scored.scores, np.sign(scored.scores)
-    gaps = sides * (scores - (around.sums(scores) - scores) / np.maximum(around.sizes - 1, 1))
+    gaps = sides * (scores - around.means_of_others(scores))
     if scored.column.kind == "yes_no":
         found = (spots == -sides) & (gaps >= _NEARLY_ALL)
     else:

@@ -75,7 +75,7 @@ def _largest_among_zeros(values: np.ndarray, zeros: np.ndarray, near: Neighbourh
 def _uneven(noise: np.ndarray, scores: np.ndarray, near: Neighbourhoods) -> bool:
     """Tell whether units that differ much from their neighbours lie together, by Moran's I."""
     n, own = len(noise), noise - noise.mean()
-    others = (near.sums(own) - own) / (near.sizes - 1)
+    others = near.means_of_others(own)
     least = _SHARED + _CLEAR * np.sqrt(2 / (n * (MEMBERS - 1)))
     # Where one value is very common, any true pattern makes the noise uneven too.
     return bool(own @ others > least * (own @ own)) and (

@@ -70,6 +70,10 @@ class Scored:
         )
         return cls(column, centred(scores), classes, law, centred(scores - lean))
 
+    def laws(self, around: Neighbourhoods) -> SumLaws:
+        """Return the law of each neighbourhood's sum of these scores."""
+        return SumLaws.of(self.scores, self.classes, around, free=self.law is not None)
+
 
 class LocalTests(NamedTuple):
     """Each unit's p-value and q-value, and the side to which they belong: 1 or −1."""
@@ -79,10 +83,9 @@ class LocalTests(NamedTuple):
     sides: np.ndarray
 
     @classmethod
-    def of(cls, scored: Scored, around: Neighbourhoods, direction: str) -> LocalTests:
+    def of(cls, scored: Scored, laws: SumLaws, direction: str) -> LocalTests:
         """Correct each side alone, or hot spots would lend their significance to cold ones."""
-        column, sides, found = scored.column, SIDES[direction], []
-        laws = SumLaws.of(scored.scores, scored.classes, around, free=scored.law is not None)
+        column, around, sides, found = scored.column, laws.neighbourhoods, SIDES[direction], []
         sums = around.sums(scored.scores)
         for side in sides:
             least = 0.0 if scored.law is None else _count_tail(column, scored.law, around, side)
